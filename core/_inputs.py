@@ -1,0 +1,82 @@
+"""Check the caller's arrays once, and give them the types that the rest of the core assumes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, Floats, Ints, Points, to_points
+from ._errors import UnwrapError
+
+
+def as_mesh(positions: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
+    corners = _numbers("triangles", triangles)
+    if not corners.size:
+        raise UnwrapError("There are no faces to unwrap; pass at least one triangle")
+    points = _shaped("positions", _numbers("positions", positions), ("V", 3))
+    corners = _shaped("triangles", corners, ("T", 3))
+    return points.astype(float), _vertex_indices("triangles", corners, len(points))
+
+
+def as_seams(seams: ArrayLike | None, vertex_count: int) -> Ints:
+    pairs = _numbers("seams", [] if seams is None else seams)
+    if not pairs.size:
+        return np.empty((0, 2), np.intp)
+    return _vertex_indices("seams", _shaped("seams", pairs, ("S", 2)), vertex_count)
+
+
+def as_polygons(polygons: ArrayLike | None, triangle_count: int) -> Ints:
+    if polygons is None:
+        return np.arange(triangle_count)
+    labels = _shaped("polygons", _numbers("polygons", polygons), (triangle_count,))
+    return np.unique(_whole("polygons", labels), return_inverse=True)[1]
+
+
+def as_corner_points(uv: ArrayLike | None, triangle_count: int) -> Points | None:
+    if uv is None:
+        return None
+    return to_points(_shaped("uv", _numbers("uv", uv), (triangle_count, 3, 2)))
+
+
+def check_aspect(aspect: float) -> None:
+    if not 0 < aspect < np.inf:
+        raise UnwrapError(f"aspect={aspect!r} is out of range; pass the image's width / height")
+
+
+def _numbers(name: str, values: ArrayLike) -> Array:
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise UnwrapError(f"The rows of {name} differ in length; pass a regular array") from error
+    if array.dtype.kind not in "iuf":
+        raise UnwrapError(f"{name} holds values of type {array.dtype}; pass an array of numbers")
+    return array
+
+
+def _shaped(name: str, array: Array, shape: tuple[int | str, ...]) -> Array:
+    """`shape` names the sizes that are free, and gives the others as numbers."""
+    if array.ndim != len(shape) or any(
+        isinstance(wanted, int) and size != wanted
+        for size, wanted in zip(array.shape, shape, strict=True)
+    ):
+        wanted = ", ".join(map(str, shape))
+        raise UnwrapError(f"{name} has shape {array.shape}; pass an array of shape ({wanted})")
+    return array
+
+
+def _whole(name: str, array: Array) -> Ints:
+    if array.dtype.kind == "f":
+        broken = array[~np.isfinite(array) | (array != np.round(array))]
+        if broken.size:
+            raise UnwrapError(f"{name} holds {broken[0]}, which is no index; pass integers")
+    return array.astype(np.intp)
+
+
+def _vertex_indices(name: str, array: Array, vertex_count: int) -> Ints:
+    indices = _whole(name, array)
+    outside = np.argwhere((indices < 0) | (indices >= vertex_count))
+    if len(outside):
+        row, column = outside[0]
+        raise UnwrapError(
+            f"{name}[{row}] has the vertex index {indices[row, column]}, out of range for "
+            f"{vertex_count} positions; count vertices from 0"
+        )
+    return indices

@@ -1,0 +1,1 @@
+"""From flat islands to a UV map: measuring, turning and packing."""

@@ -1,0 +1,153 @@
+"""Pack boxes into the smallest rectangle of a given shape. Sizes are width + i height.
+
+The largest few go in one by one, by maximal rectangles (Jylänki 2010). The rest fill what is
+left, a whole shelf at a time, so Python's share of the work grows as the root of their number.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Bools, Floats, Ints, Points
+from .._errors import UnwrapError
+
+Space = tuple[float, float, float, float]  # left, bottom, right, top
+
+_ONE_BY_ONE = 48
+_MOST_SPACES = 64
+_PRECISION = 0.004  # of the side found
+_GRID = 2**20
+_SLACK = 1e-6  # of a grid step
+
+
+@dataclass(frozen=True)
+class Packing:
+    corners: Points  # (N,) each box's lower left corner
+    turned: Bools  # (N,) whether it lies with width and height exchanged
+    side: float  # the rectangle is `shape` times this
+
+
+def pack_boxes(sizes: Points, shape: complex, margin: float) -> Packing:
+    """Pack boxes no taller than wide, `margin` of the rectangle apart, half that from its rim."""
+    # On a grid, rounding noise cannot change the order of equal boxes, and with it the layout.
+    step = (np.sqrt(np.sum(sizes.real * sizes.imag)) + sizes.real.max()) / _GRID
+    sizes = np.round(sizes / step) + 1 + 1j
+    order = _packing_order(sizes)
+    packing = _search_side(sizes[order], shape, margin)
+    back = np.argsort(order)
+    return Packing(packing.corners[back] * step, packing.turned[back], packing.side * step)
+
+
+def _packing_order(sizes: Points) -> Ints:
+    order = np.argsort(-(sizes.real + sizes.imag), kind="stable")
+    rest = order[_ONE_BY_ONE:]
+    rest[:] = rest[np.argsort(-sizes.imag[rest], kind="stable")]
+    return order
+
+
+def _search_side(sizes: Points, shape: complex, margin: float) -> Packing:
+    if len(sizes) > np.ceil(1 / max(margin, 1e-9) - 1) ** 2:
+        raise _margin_error(len(sizes), margin)
+    failed = _least_side(sizes, shape, margin)
+    for growth in (1, 1.08, 1.15, *[2] * 12):
+        best = _try_side(sizes, shape, margin, failed * growth)
+        if best:
+            break
+        failed *= growth
+    else:
+        raise _margin_error(len(sizes), margin)
+    while best.side > failed * (1 + _PRECISION):
+        side = (failed + best.side) / 2
+        if packing := _try_side(sizes, shape, margin, side):
+            best = packing
+        else:
+            failed = side
+    return best
+
+
+def _margin_error(count: int, margin: float) -> UnwrapError:
+    return UnwrapError(
+        f"A margin of {margin:g} leaves no room for {count} islands; "
+        f"lower it to {0.2 / np.sqrt(count):.1g} or less"
+    )
+
+
+def _least_side(sizes: Points, shape: complex, margin: float) -> float:
+    """No smaller rectangle holds the boxes' area, or the longest and the tallest of them."""
+    short, long = sorted((shape.real, shape.imag))
+    by_length = max(sizes.real.max() / long, sizes.imag.max() / short) / (1 - margin)
+    return float(max(by_length, np.sqrt(np.sum(sizes.real * sizes.imag) / (short * long))))
+
+
+def _try_side(sizes: Points, shape: complex, margin: float, side: float) -> Packing | None:
+    gap = shape * side * margin
+    padded = (sizes + gap, 1j * sizes.conj() + gap)  # as given, and turned
+    corners, turned = np.zeros(len(sizes), complex), np.zeros(len(sizes), bool)
+    spaces = [(0.0, 0.0, shape.real * side + _SLACK, shape.imag * side + _SLACK)]
+    done = 0
+    while done < len(sizes):
+        choice = _best_space(spaces, complex(padded[0][done]), complex(padded[1][done]))
+        if choice is None:
+            return None
+        (left, bottom, right, top), turn = choice
+        if done < _ONE_BY_ONE:
+            offsets, used = np.zeros(1, complex), complex(padded[turn][done])
+        else:
+            offsets, used = _shelve(padded[turn][done:], complex(right - left, top - bottom), turn)
+        corners[done : done + len(offsets)] = complex(left, bottom) + gap / 2 + offsets
+        turned[done : done + len(offsets)] = turn
+        done += len(offsets)
+        spaces = _without(spaces, (left, bottom, left + used.real, bottom + used.imag))
+    return Packing(corners, turned, side)
+
+
+def _best_space(spaces: list[Space], size: complex, turned: complex) -> tuple[Space, bool] | None:
+    """The space, and whether to turn the box, that leaves the thinnest strip beside it."""
+    best, least = None, (np.inf, np.inf)
+    for turn, box in ((False, size), (True, turned)):
+        for space in spaces:
+            across, above = space[2] - space[0] - box.real, space[3] - space[1] - box.imag
+            left_over = (across, above) if across < above else (above, across)
+            if left_over[0] >= 0 and left_over < least:
+                best, least = (space, turn), left_over
+    return best
+
+
+def _shelve(sizes: Points, room: complex, upright: bool) -> tuple[Points, complex]:
+    """Shelve as many of the leading boxes as fit: their corners, and the size of the block."""
+    if upright:
+        offsets, used = _shelve(1j * sizes.conj(), 1j * room.conjugate(), False)
+        return 1j * offsets.conj(), 1j * used.conjugate()
+    ends: Floats = np.concatenate([[0], np.cumsum(sizes.real)])
+    shelves, first, width, height = [], 0, 0.0, 0.0
+    while first < len(sizes) and height + sizes[first].imag <= room.imag:
+        stop = int(np.searchsorted(ends, ends[first] + room.real, "right")) - 1
+        if stop == first:
+            break
+        shelves.append(ends[first:stop] - ends[first] + 1j * height)
+        width, height = max(width, ends[stop] - ends[first]), height + sizes[first].imag
+        first = stop
+    return np.concatenate(shelves), complex(width, height)
+
+
+def _without(spaces: list[Space], taken: Space) -> list[Space]:
+    """The maximal free rectangles once `taken` is filled."""
+    x0, y0, x1, y1 = taken
+    kept, pieces = [], []
+    for space in spaces:
+        left, bottom, right, top = space
+        if x0 >= right or x1 <= left or y0 >= top or y1 <= bottom:
+            kept.append(space)
+        else:
+            pieces += [(left, bottom, x0, top), (x1, bottom, right, top)]
+            pieces += [(left, bottom, right, y0), (left, y1, right, top)]
+    pieces = [p for p in pieces if p[2] - p[0] >= 1 and p[3] - p[1] >= 1]
+    for piece in sorted(pieces, key=_area, reverse=True):
+        left, bottom, right, top = piece
+        if not any(s[0] <= left and s[1] <= bottom and s[2] >= right and s[3] >= top for s in kept):
+            kept.append(piece)
+    return kept if len(kept) <= _MOST_SPACES else sorted(kept, key=_area)[-_MOST_SPACES:]
+
+
+def _area(space: Space) -> float:
+    return (space[2] - space[0]) * (space[3] - space[1])

@@ -1,0 +1,40 @@
+"""How far a map is from keeping angles and lengths, and which triangles it turns over."""
+
+import numpy as np
+
+from .._arrays import Bools, Floats, Ints, Points, group_mean, signed_areas
+from .._mesh.surface import Surface
+
+_Q_LIMIT = 100  # or one crushed triangle would make the mean infinite
+_TINY = 1e-30
+
+
+def log_singular_values(surface: Surface, corners: Points) -> tuple[Floats, Floats]:
+    """Per triangle, the log of the largest and of the smallest stretch."""
+    base = surface.mollified_lengths[:, 0]
+    height = 2 * surface.areas / base
+    along = (corners[:, 1] - corners[:, 0]) / base
+    across = (corners[:, 2] - corners[:, 0]) / height - along * surface.cotangents[:, 0]
+    conformal, anticonformal = np.abs(along - 1j * across) / 2, np.abs(along + 1j * across) / 2
+    large = np.maximum(conformal + anticonformal, _TINY)
+    small = np.maximum(np.abs(conformal - anticonformal), 1e-12 * large)
+    return np.log(large), np.log(small)
+
+
+def mean_distortion(
+    large: Floats, small: Floats, weights: Floats, group: Ints, count: int
+) -> tuple[Floats, Floats, Floats]:
+    """The measures q, area and stretch of each group of triangles, at the group's best scale."""
+    scale, shear = (large + small) / 2, (large - small) / 2
+    scale = scale - group_mean(scale, weights, group, count)[group]
+    q, area, angle = (
+        group_mean(values, weights, group, count)
+        for values in (np.minimum(np.exp(2 * shear), _Q_LIMIT), scale**2, shear**2)
+    )
+    return q, np.sqrt(area), np.sqrt(area + angle)
+
+
+def flipped_and_collapsed(surface: Surface, corners: Points) -> tuple[Bools, Bools]:
+    """Triangles with surface area whose UV area is negative, and those where it is zero."""
+    areas = signed_areas(corners)
+    return surface.has_area & (areas < 0), surface.has_area & (areas == 0)

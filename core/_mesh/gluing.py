@@ -1,0 +1,83 @@
+"""Which triangles are joined across which edges."""
+
+import numpy as np
+
+from .._arrays import Array, Bools, Ints, group_sum, run_ranks, run_starts
+
+BOUNDARY = -1
+
+
+def following(halfedges: Ints) -> Ints:
+    """The next half-edge in the same triangle, which is also the corner at the head."""
+    return halfedges + np.where(halfedges % 3 == 2, -2, 1)
+
+
+def find_twins(triangles: Ints, seams: Ints, polygons: Ints) -> Ints:
+    """Pair the half-edges that stay joined; the others get BOUNDARY.
+
+    The result is manifold: seams and edges with three or more faces are left open.
+    A polygon's own diagonals always stay joined, whatever else lies on the same two vertices.
+    """
+    tail, head = triangles.ravel(), triangles[:, [1, 2, 0]].ravel()
+    vertex_count = max(tail.max(), seams.max(initial=0)) + 1
+    edge = _edge_keys(tail, head, vertex_count)
+    polygon = np.repeat(polygons, 3)
+    twin = np.full(len(tail), BOUNDARY)
+
+    # A triangle that names a vertex twice would make its sound neighbours' edge look crowded.
+    proper = np.repeat((tail != head).reshape(-1, 3).all(axis=1), 3)
+    loose: Ints = np.flatnonzero(proper)
+    loose = loose[np.lexsort((polygon[loose], edge[loose]))]
+    loose = _join_pairs(twin, loose, edge, polygon)
+
+    outline = _outline_hashes(tail, loose, polygon)
+    loose = loose[~_is_among(edge[loose], _edge_keys(seams[:, 0], seams[:, 1], vertex_count))]
+    crowded = _join_pairs(twin, loose, edge, unlike=outline)
+    _join_stacked_faces(twin, crowded, edge, outline, tail < head)
+    return twin
+
+
+def _edge_keys(a: Ints, b: Ints, vertex_count: int) -> Ints:
+    return np.minimum(a, b) * vertex_count + np.maximum(a, b)
+
+
+def _is_among(sorted_keys: Ints, wanted: Ints) -> Bools:
+    """Like np.isin, but with no second sort."""
+    size = len(sorted_keys) + 1
+    opens = np.bincount(np.searchsorted(sorted_keys, wanted, "left"), minlength=size)
+    closes = np.bincount(np.searchsorted(sorted_keys, wanted, "right"), minlength=size)
+    return np.cumsum(opens - closes)[:-1] > 0
+
+
+def _join_pairs(twin: Ints, order: Ints, *keys: Array, unlike: Array | None = None) -> Ints:
+    """Join each run of exactly two equal `keys` along `order`, and return the rest of `order`."""
+    first = np.flatnonzero(run_starts(*(key[order] for key in keys)))
+    first = first[np.diff(first, append=len(order)) == 2]
+    if unlike is not None:
+        first = first[unlike[order[first]] != unlike[order[first + 1]]]
+    a, b = order[first], order[first + 1]
+    twin[a], twin[b] = b, a
+    return order[twin[order] == BOUNDARY]
+
+
+def _outline_hashes(tail: Ints, sides: Ints, polygon: Ints) -> Array:
+    """Per half-edge, a number shared only by polygons on the same set of vertices."""
+    # Whole numbers below 2**44 add exactly, so in any order, in polygons of up to 512 corners.
+    noise = np.random.default_rng(0).integers(2**44, size=tail.max() + 1).astype(float)
+    return group_sum(noise[tail[sides]], polygon[sides], polygon.max() + 1)[polygon]
+
+
+def _join_stacked_faces(twin: Ints, loose: Ints, edge: Ints, outline: Array, rising: Bools) -> None:
+    """Join duplicate and back-to-back faces layer by layer, each to a neighbour wound like it.
+
+    A two-sided sheet so becomes two islands, and one doubled face leaves no hole in its sheet.
+    """
+    loose = loose[np.lexsort((rising[loose], outline[loose], edge[loose]))]
+    new_edge, new_face = run_starts(edge[loose]), run_starts(edge[loose], outline[loose])
+    edge_number = np.cumsum(new_edge) - 1
+    face = np.cumsum(new_face) - np.cumsum(new_face)[new_edge][edge_number]
+    copy = run_ranks(new_face | run_starts(rising[loose]))
+    layer = np.zeros(len(twin), np.intp)
+    layer[loose] = 2 * copy + (rising[loose] ^ (face == 1))
+    loose = loose[np.bincount(edge_number, new_face)[edge_number] == 2]
+    _join_pairs(twin, loose[np.lexsort((layer[loose], edge[loose]))], edge, layer)

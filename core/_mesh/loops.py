@@ -1,0 +1,73 @@
+"""The boundary loops of all islands, in order, in flat arrays."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order
+
+from .._arrays import Array, Bools, Ints, components, run_starts
+from .gluing import BOUNDARY, following
+
+
+@dataclass(frozen=True)
+class Loops:
+    """Boundary edges, loop after loop, with the surface on their left."""
+
+    halfedges: Ints  # (B,)
+    vertices: Ints  # (B,) where each edge starts
+    loop: Ints  # (B,) ascending from 0
+
+    @cached_property
+    def first(self) -> Ints:
+        """Where each loop begins."""
+        return np.flatnonzero(run_starts(self.loop))
+
+    @property
+    def count(self) -> int:
+        return len(self.first)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.first, append=len(self.loop))
+
+    @cached_property
+    def next(self) -> Ints:
+        """The position of the following edge in the same loop."""
+        position = np.arange(1, len(self.loop) + 1)
+        position[self.first + self.sizes - 1] = self.first
+        return position
+
+    def sum(self, values: Array) -> Array:
+        """Add up one value per edge, loop by loop."""
+        return np.add.reduceat(values, self.first)
+
+    def only(self, kept_loops: Bools) -> "Loops":
+        kept = kept_loops[self.loop]
+        loop = np.cumsum(run_starts(self.loop[kept])) - 1
+        return Loops(self.halfedges[kept], self.vertices[kept], loop)
+
+
+def trace_loops(triangles: Ints, twin: Ints) -> Loops:
+    """Order the boundary of an oriented manifold, where one boundary edge leaves each vertex."""
+    halfedges = np.flatnonzero(twin == BOUNDARY)
+    tail = triangles.ravel()[halfedges]
+    if not len(halfedges):
+        return Loops(halfedges, tail, halfedges)
+    index = np.arange(len(halfedges))
+    leaving = np.empty(triangles.max() + 1, np.intp)
+    leaving[tail] = index
+    successor = leaving[triangles.ravel()[following(halfedges)]]
+    _, loop = components(len(index), index, successor)
+    order = _walk(successor, loop)
+    return Loops(halfedges[order], tail[order], loop[order])
+
+
+def _walk(successor: Ints, loop: Ints) -> Ints:
+    """Send each loop's last edge on to the next loop, so that one graph search orders them all."""
+    size = len(loop)
+    starts = np.unique(loop, return_index=True)[1]
+    onward = np.where(successor == starts[loop], np.roll(starts, -1)[loop], successor)
+    path = csr_matrix((np.ones(size), onward, np.arange(size + 1)), shape=(size, size))
+    return breadth_first_order(path, 0, return_predecessors=False)

@@ -1,0 +1,108 @@
+"""Many islands held as one mesh, so that every step handles them all at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._arrays import Array, Bools, Floats, Ints, group_mean, group_sum, renumbering
+from . import geometry
+from .gluing import BOUNDARY
+from .loops import Loops, trace_loops
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Oriented manifold islands that share no vertex, known by their edge lengths alone."""
+
+    triangles: Ints  # (T, 3) vertices, counter-clockwise
+    twin: Ints  # (3T,) the half-edge on the other side, or BOUNDARY
+    island: Ints  # (T,)
+    lengths: Floats  # (T, 3) in units of the island's mean edge, so tolerances are relative
+    unit: Floats  # (I,) that mean edge, in the units of the input
+    source_corners: Ints  # (T, 3) each corner's index in the input
+    source_islands: Ints  # (I,) each island's number among all of the input's
+
+    @property
+    def island_count(self) -> int:
+        return len(self.unit)
+
+    @cached_property
+    def vertex_count(self) -> int:
+        return int(self.triangles.max(initial=-1)) + 1
+
+    @cached_property
+    def vertex_island(self) -> Ints:
+        island = np.empty(self.vertex_count, np.intp)
+        island[self.triangles] = self.island[:, None]
+        return island
+
+    @cached_property
+    def loops(self) -> Loops:
+        return trace_loops(self.triangles, self.twin)
+
+    @cached_property
+    def loop_island(self) -> Ints:
+        return self.island[self.loops.halfedges[self.loops.first] // 3]
+
+    @cached_property
+    def loop_counts(self) -> Ints:
+        return np.bincount(self.loop_island, minlength=self.island_count)
+
+    @cached_property
+    def genus(self) -> Ints:
+        """The number of handles on each island."""
+        vertices = np.bincount(self.vertex_island, minlength=self.island_count)
+        faces = np.bincount(self.island, minlength=self.island_count)
+        rim = np.bincount(self.island[self.loops.halfedges // 3], minlength=self.island_count)
+        euler = vertices - (3 * faces + rim) // 2 + faces
+        return (2 - self.loop_counts - euler) // 2
+
+    @cached_property
+    def mollified_lengths(self) -> Floats:
+        return geometry.mollify(self.lengths, self.island, self.island_count)
+
+    @cached_property
+    def areas(self) -> Floats:
+        """Triangle areas after mollification: always positive."""
+        return geometry.triangle_areas(self.mollified_lengths)
+
+    @cached_property
+    def has_area(self) -> Bools:
+        """False for degenerate triangles, which can be neither flipped nor distorted."""
+        typical = self.island_sum(self.areas) / np.bincount(self.island)
+        return geometry.triangle_areas(self.lengths) > 1e-6 * typical[self.island]
+
+    @cached_property
+    def cotangents(self) -> Floats:
+        return geometry.corner_cotangents(self.mollified_lengths, self.areas)
+
+    @cached_property
+    def curvature(self) -> Floats:
+        """The angle defect Ω inside, and the exterior angle k on the boundary (section 3.3.1)."""
+        angles = np.arctan2(1, self.cotangents).ravel()
+        curvature = 2 * np.pi - group_sum(angles, self.triangles.ravel(), self.vertex_count)
+        curvature[self.loops.vertices] -= np.pi
+        return curvature
+
+    def island_sum(self, per_triangle: Array) -> Array:
+        return group_sum(per_triangle, self.island, self.island_count)
+
+    def island_mean(self, per_triangle: Array, weights: Floats) -> Array:
+        return group_mean(per_triangle, weights, self.island, self.island_count)
+
+    def only(self, islands: Bools) -> "Surface":
+        """The chosen islands, with triangles and vertices in their present order."""
+        if islands.all():
+            return self
+        kept = islands[self.island]
+        twin = self.twin.reshape(-1, 3)[kept].ravel()
+        return Surface(
+            triangles=renumbering(islands[self.vertex_island])[self.triangles[kept]],
+            twin=np.where(twin == BOUNDARY, BOUNDARY, renumbering(np.repeat(kept, 3))[twin]),
+            island=renumbering(islands)[self.island[kept]],
+            lengths=self.lengths[kept],
+            unit=self.unit[islands],
+            source_corners=self.source_corners[kept],
+            source_islands=self.source_islands[islands],
+        )

@@ -1,0 +1,72 @@
+"""The one list of options, from which the operator, the sidebar and the command line are made.
+
+Imports neither NumPy nor SciPy, so that enabling the add-on is instant.
+"""
+
+from dataclasses import dataclass, fields
+from numbers import Real
+
+from ._errors import UnwrapError
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One value of an option. .blend files store `number`, so it must never change."""
+
+    name: str
+    number: int
+    label: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Spec:
+    """How an option is shown, and which values it takes."""
+
+    label: str
+    description: str
+    choices: tuple[Choice, ...] = ()
+    limits: tuple[float, float] = (0, 1)
+
+
+SPECS = {
+    "cuts": Spec(
+        "Cuts",
+        "Where the surface may be cut",
+        (Choice("NONE", 0, "Seams Only", "Cut only along the marked seams"),),
+    ),
+    "pack": Spec(
+        "Pack",
+        "How islands are arranged",
+        (
+            Choice("FAST", 0, "Fast", "Pack the islands' bounding boxes into the tile"),
+            Choice("TIGHT", 1, "Tight", "Interlock the islands' shapes; can take many seconds"),
+            Choice("IN_PLACE", 2, "In Place", "Keep each island's centre, turn and size"),
+            Choice("TRUE_SCALE", 3, "True Scale", "Make one UV unit equal one scene unit"),
+        ),
+    ),
+    "margin": Spec("Margin", "Gap between islands, as a fraction of the tile", limits=(0, 0.5)),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Settings for `unwrap`, under the same names as in the operator and the command line."""
+
+    cuts: str = "NONE"
+    pack: str = "FAST"
+    margin: float = 0.001
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            _check(field.name, getattr(self, field.name))
+
+
+def _check(name: str, value: object) -> None:
+    spec = SPECS[name]
+    names = [choice.name for choice in spec.choices]
+    low, high = spec.limits
+    if names and not (isinstance(value, str) and value in names):
+        raise UnwrapError(f"{name}={value!r} is not a choice; use one of {', '.join(names)}")
+    if not names and not (isinstance(value, Real) and low <= float(value) <= high):
+        raise UnwrapError(f"{name}={value!r} is out of range; use a number from {low} to {high}")

@@ -1,0 +1,70 @@
+"""What `unwrap` returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array, Bools, Floats, Ints
+from ._status import REASONS, Status
+
+
+@dataclass(frozen=True)
+class Quality:
+    """Measures of a map. Means are weighted by surface area, and taken at the best scale."""
+
+    q: float  # mean ratio of singular values; 1 is conformal
+    area: float  # RMS of the log scale factor; 0 is even texel density
+    stretch: float  # RMS of both log singular values; 0 is isometric
+    flipped: int  # triangles turned over, once rounded to float32
+    collapsed: int  # triangles with surface area but no UV area, likewise
+    overlap: float  # share of the covered area that an island covers twice
+
+
+@dataclass(frozen=True)
+class Island(Quality):
+    """One island's outcome. If it failed, its measures are NaN and its counts are 0."""
+
+    status: str  # "OK", or the name of the fault
+    reason: str  # the cause and the remedy; empty when OK
+    triangles: Ints = field(repr=False, compare=False)  # indices into the input
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The UV map, and a report on it."""
+
+    uv: Floats  # (T, 3, 2); a failed island keeps the `uv` passed in, or else is zero
+    unwrapped: Bools  # (T,) False on failed islands
+    cuts: Ints  # (C, 2) edges cut beyond `seams`
+    quality: Quality  # of all unwrapped islands together
+    _island: Ints = field(repr=False)
+    _status: Ints = field(repr=False)
+    _measures: dict[str, Array] = field(repr=False)
+
+    @property
+    def island_count(self) -> int:
+        return len(self._status)
+
+    @cached_property
+    def islands(self) -> tuple[Island, ...]:
+        """Every island, in the order of its first triangle. Built on first use."""
+        return self._describe(np.arange(self.island_count))
+
+    @cached_property
+    def failures(self) -> tuple[Island, ...]:
+        """The islands that were left as they were."""
+        return self._describe(np.flatnonzero(self._status != Status.OK))
+
+    def _describe(self, numbers: Ints) -> tuple[Island, ...]:
+        if not len(numbers):
+            return ()
+        order = np.argsort(self._island, kind="stable")
+        bounds = np.searchsorted(self._island[order], np.arange(self.island_count + 1))
+        return tuple(self._one(n, order[bounds[n] : bounds[n + 1]]) for n in numbers)
+
+    def _one(self, number: int, triangles: Ints) -> Island:
+        status = Status(self._status[number])
+        measures: dict[str, Any] = {k: v[number].item() for k, v in self._measures.items()}
+        return Island(**measures, status=status.name, reason=REASONS[status], triangles=triangles)

@@ -1,0 +1,28 @@
+"""What can become of an island, and what to tell the user."""
+
+from enum import IntEnum, auto
+
+
+class Status(IntEnum):
+    OK = 0
+    NOT_FINITE = auto()
+    NO_SIZE = auto()
+    NON_ORIENTABLE = auto()
+    CLOSED = auto()
+    HANDLES = auto()
+    SOLVE_FAILED = auto()
+    NO_PLACE = auto()
+
+
+REASONS = {
+    Status.OK: "",
+    Status.NOT_FINITE: "it has NaN or infinite positions; move or delete those vertices",
+    Status.NO_SIZE: "all its vertices lie at one point; spread or delete them, and check the scale",
+    Status.NON_ORIENTABLE: "it is one-sided, like a Moebius strip; mark a seam across it",
+    Status.CLOSED: "it is closed; mark a seam at least two edges long to open it",
+    Status.HANDLES: "it has a handle, like a torus; mark seams around and along each handle",
+    Status.SOLVE_FAILED: (
+        "its equations have no accurate solution; clean up degenerate faces or add seams"
+    ),
+    Status.NO_PLACE: "it has no UV area for pack=IN_PLACE to keep; choose another pack mode",
+}

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+import shapes
+from scipy.sparse import csc_matrix
+
+from bff_unwrap.core import unwrap
+from bff_unwrap.core._flatten import factor
+from bff_unwrap.core._flatten.factor import Factor, SolveError, default_backend
+
+
+def use(monkeypatch, backend):
+    monkeypatch.setattr(factor, "default_backend", lambda: backend)
+
+
+def test_solvers_agree(monkeypatch, rng):
+    pytest.importorskip("sksparse.cholmod", reason="the extra `cholmod` is not installed")
+    assert default_backend() is factor.cholmod
+    mesh = shapes.join(shapes.bumpy_patch(rng, [(2, 2), (6, 4)]), shapes.sheet(90, 80, shapes.dome))
+    mesh[0][:] += rng.normal(0, 1e-4, mesh[0].shape)
+    use(monkeypatch, factor.superlu)
+    by_superlu = unwrap(*mesh).uv
+    use(monkeypatch, factor.cholmod)
+    monkeypatch.setattr(factor, "superlu", None)  # so that CHOLMOD cannot fall back on it
+    assert np.abs(unwrap(*mesh).uv - by_superlu).max() < 1e-9
+
+
+def test_all_islands_share_the_factorizations(backend, monkeypatch, rng):
+    sizes = []
+    use(monkeypatch, lambda matrix: sizes.append(matrix.shape) or backend(matrix))
+    unwrap(*shapes.join(*(shapes.bumpy_patch(rng, [(3, 3)] * (n % 2)) for n in range(30))))
+    assert len(sizes) == 3  # Dirichlet, holes, Neumann
+
+
+def test_singular_matrix_is_an_error():
+    with pytest.raises(SolveError):
+        Factor(csc_matrix(np.ones((2, 2))), np.zeros(2, int)).solve(np.array([1.0, 2]))
+
+
+def refuse(_solution):
+    raise SolveError
+
+
+@pytest.mark.parametrize(
+    "spoil", [lambda x: x * np.nan, lambda x: x * 0, lambda x: x * 1.1, refuse]
+)
+def test_failed_solve_costs_only_its_island(spoil, backend, monkeypatch, rng):
+    """The needles of one island mark its rows, and the solver is made to go wrong on those."""
+
+    def faulty(matrix):
+        solve, marked = backend(matrix), np.abs(matrix.diagonal()) > 100
+
+        def spoiled(rhs):
+            solution = solve(rhs)
+            if marked.any():
+                solution[marked] = spoil(solution[marked])
+            return solution
+
+        return spoiled
+
+    sound = [shapes.bumpy_patch(rng) for _ in range(4)]
+    needles = shapes.sheet(3, 3, lambda x, y: (x, y / 500, x * x))
+    expected = unwrap(*shapes.join(*sound)).uv
+    use(monkeypatch, faulty)
+    result = unwrap(*shapes.join(*sound[:3], needles, sound[3]))
+    assert [island.status for island in result.islands] == ["OK", "OK", "OK", "SOLVE_FAILED", "OK"]
+    assert np.abs(result.uv[result.unwrapped] - expected).max() < 1e-9
