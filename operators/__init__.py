@@ -1,0 +1,20 @@
+"""Operators: they gather options, call `scene`, and report."""
+
+import bpy
+
+from ._settings import Settings
+from ._unwrap import UV_OT_bff_unwrap
+
+_CLASSES = (Settings, UV_OT_bff_unwrap)
+
+
+def register() -> None:
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    bpy.types.Scene.bff_unwrap = bpy.props.PointerProperty(type=Settings)  # type: ignore[attr-defined]
+
+
+def unregister() -> None:
+    del bpy.types.Scene.bff_unwrap  # type: ignore[attr-defined]
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)

@@ -1,0 +1,77 @@
+"""The options as Blender properties, shared by the operator and the scene's saved settings."""
+
+from dataclasses import fields
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
+from bpy.types import Context, Mesh, PropertyGroup, UILayout
+
+from ..core import Options
+from ..core._options import SPECS
+
+
+def option_properties(flags: set[Any]) -> dict[str, Any]:
+    properties = {f.name: _property(f.name, f.default, flags) for f in fields(Options)}
+    properties["correct_aspect"] = BoolProperty(
+        name="Correct Aspect",
+        description="Map UVs taking the aspect ratio of the material's image into account",
+        default=True,
+        options=flags,
+    )
+    properties["uv_map"] = StringProperty(
+        name="UV Map",
+        description="UV map to write, created if missing. Leave empty for the active one",
+        options=flags,
+        search=_uv_map_names,
+    )
+    return properties
+
+
+def _property(name: str, default: Any, flags: set[Any]) -> Any:
+    spec = SPECS[name]
+    common: dict[str, Any] = {
+        "name": spec.label,
+        "description": spec.description,
+        "default": default,
+        "options": flags,
+    }
+    if spec.choices:
+        items = [(c.name, c.label, c.description, c.number) for c in spec.choices]
+        return EnumProperty(items=items, **common)
+    common |= {"min": spec.limits[0], "max": spec.limits[1], "step": 0.1, "precision": 3}
+    return FloatProperty(**common)
+
+
+def _uv_map_names(_owner: Any, context: Context | None, _typed: str) -> list[str]:
+    mesh = context.object.data if context and context.object else None
+    return [layer.name for layer in mesh.uv_layers] if isinstance(mesh, Mesh) else []
+
+
+class Settings(PropertyGroup):
+    """What the sidebar shows, saved with the scene."""
+
+    bl_idname = "BffUnwrapSettings"
+    __annotations__ = option_properties(set())
+
+
+NAMES = tuple(Settings.__annotations__)
+
+
+def scene_settings(context: Context) -> Any:
+    return context.scene.bff_unwrap
+
+
+def core_options(source: Any) -> Options:
+    return Options(**{field.name: getattr(source, field.name) for field in fields(Options)})
+
+
+def draw_options(layout: UILayout, source: Any) -> None:
+    """Draw the options that apply, for the redo panel and the sidebar alike."""
+    layout.use_property_split = True
+    layout.use_property_decorate = False
+    layout.prop(source, "cuts")
+    layout.prop(source, "pack")
+    if source.pack != "IN_PLACE":
+        layout.prop(source, "margin")
+    layout.prop(source, "uv_map", icon="GROUP_UVS", placeholder="Active")
+    layout.prop(source, "correct_aspect")

@@ -1,0 +1,29 @@
+"""Which objects an operator acts on, or why it cannot act."""
+
+from bpy.types import Context, Object
+
+
+def why_disabled(context: Context) -> str | None:
+    obj = context.active_object
+    if obj is None:
+        return "No object is active; select a mesh"
+    if obj.type != "MESH":
+        return f'"{obj.name}" is not a mesh; select a mesh, or convert it to one'
+    if is_linked(obj):
+        return f'The mesh of "{obj.name}" is linked from a library; make it local first'
+    if context.mode not in {"OBJECT", "EDIT_MESH"}:
+        return "Switch to Object Mode or Edit Mode"
+    return None
+
+
+def is_linked(obj: Object) -> bool:
+    """Overrides count too: Blender would drop their new UVs on saving."""
+    return obj.data is not None and bool(obj.data.library or obj.data.override_library)
+
+
+def mesh_objects(context: Context) -> list[Object]:
+    """The meshes in Edit Mode, or else the selected ones; the active one first."""
+    editing = context.mode == "EDIT_MESH"
+    objects = context.objects_in_mode_unique_data if editing else context.selected_objects
+    meshes = [obj for obj in objects or () if obj.type == "MESH"]
+    return sorted(meshes, key=lambda obj: obj != context.active_object)

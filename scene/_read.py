@@ -1,0 +1,129 @@
+"""From a mesh object to arrays, in bulk and without changing the object."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any, cast
+
+import bmesh
+import bpy
+import numpy as np
+from bpy.types import Mesh, Object
+
+from ..core._arrays import Array, Bools, Floats, Ints
+
+_SEAM = "uv_seam" if bpy.app.version >= (4, 5) else ".uv_seam"
+
+
+class Faces(Enum):
+    """Which faces take part."""
+
+    ALL = auto()
+    SELECTED = auto()
+    UV_SELECTED = auto()  # in the UV editor, with sync selection off
+    UV_SYNCED = auto()  # in the UV editor, with sync selection on
+
+
+@dataclass(frozen=True)
+class Part:
+    """The chosen faces of one mesh, as the triangles that Blender draws."""
+
+    obj: Object
+    positions: Floats  # (V, 3) turned and scaled as in the world; moving would only cost digits
+    triangles: Ints  # (T, 3) vertices
+    corners: Ints  # (T, 3) Blender's loop indices
+    polygons: Ints  # (T,)
+    materials: Ints  # (T,) slots
+    seams: Ints  # (S, 2) vertices
+    uv: Floats | None  # (T, 3, 2), if the UV map exists
+    pinned: Bools  # (T, 3)
+
+
+def mesh_of(obj: Object) -> Mesh:
+    return cast(Mesh, obj.data)
+
+
+def face_count(objects: Sequence[Object]) -> int:
+    return sum(len(mesh_of(obj).polygons) for obj in objects)
+
+
+def read_part(obj: Object, faces: Faces, uv_map: str) -> Part:
+    with _readable(mesh_of(obj)) as mesh:
+        mesh.calc_loop_triangles()
+        # Any other dtype takes a path that is 100 times slower.
+        corners = _bulk(mesh.loop_triangles, "loops", np.uint32, 3).astype(np.intp)
+        polygons = _bulk(mesh.loop_triangle_polygons, "value", np.int32)
+        chosen = _chosen_faces(mesh_of(obj), mesh, faces)[polygons]
+        corners, polygons = corners[chosen], polygons[chosen]
+        positions = _attribute(mesh, "position", len(mesh.vertices), np.float32, 3, "vector")
+        edges = _attribute(mesh, ".edge_verts", len(mesh.edges), np.int32, 2)
+        with np.errstate(invalid="ignore"):
+            positions = np.einsum("vj,ij->vi", positions, np.array(obj.matrix_world)[:3, :3])
+        return Part(
+            obj=obj,
+            positions=positions,
+            triangles=_attribute(mesh, ".corner_vert", len(mesh.loops), np.int32)[corners],
+            corners=corners,
+            polygons=polygons,
+            materials=_attribute(mesh, "material_index", len(mesh.polygons), np.int32)[polygons],
+            seams=edges[_attribute(mesh, _SEAM, len(mesh.edges), bool)],
+            uv=read_uvs(mesh, uv_map)[corners] if uv_map in mesh.uv_layers else None,
+            pinned=_attribute(mesh, f".pn.{uv_map}", len(mesh.loops), bool)[corners],
+        )
+
+
+def read_uvs(mesh: Mesh, uv_map: str) -> Floats:
+    return _bulk(mesh.uv_layers[uv_map].uv, "vector", np.float32, 2)
+
+
+@contextmanager
+def _readable(mesh: Mesh) -> Iterator[Mesh]:
+    """In Edit Mode a mesh's attributes are empty, so stand in a copy of what is being edited."""
+    if not mesh.is_editmode:
+        yield mesh
+        return
+    copy = bpy.data.meshes.new("BFF Unwrap")
+    try:
+        bmesh.from_edit_mesh(mesh).to_mesh(copy)
+        yield copy
+    finally:
+        bpy.data.meshes.remove(copy)
+
+
+def _chosen_faces(original: Mesh, mesh: Mesh, faces: Faces) -> Bools:
+    count = len(mesh.polygons)
+    if faces is Faces.ALL or not count:
+        return np.ones(count, bool)
+    chosen = _attribute(mesh, ".select_poly", count, bool)
+    chosen &= ~_attribute(mesh, ".hide_poly", count, bool)
+    if name := _uv_selection_name(original, faces):
+        selected = _attribute(mesh, name, len(mesh.loops), bool)
+        chosen &= np.logical_and.reduceat(selected, _bulk(mesh.polygons, "loop_start", np.int32))
+    return chosen
+
+
+def _uv_selection_name(mesh: Mesh, faces: Faces) -> str | None:
+    """The corner attribute that narrows the face selection, if one does."""
+    if faces is Faces.SELECTED or not mesh.uv_layers.active:
+        return None
+    if bpy.app.version < (5, 0):
+        return f".vs.{mesh.uv_layers.active.name}" if faces is Faces.UV_SELECTED else None
+    edited: Any = bmesh.from_edit_mesh(mesh)
+    return ".uv_select_vert" if faces is Faces.UV_SELECTED or edited.uv_select_sync_valid else None
+
+
+def _attribute(
+    mesh: Mesh, name: str, size: int, dtype: type, width: int = 1, field: str = "value"
+) -> Array:
+    """An attribute's values. Blender drops one that is all zero, so missing means zero."""
+    attribute: Any = mesh.attributes.get(name)
+    if attribute is None:
+        return np.zeros((size, width) if width > 1 else size, dtype)
+    return _bulk(attribute.data, field, dtype, width)
+
+
+def _bulk(collection: Any, field: str, dtype: type, width: int = 1) -> Array:
+    values: Array = np.empty(len(collection) * width, dtype)
+    collection.foreach_get(field, values)
+    return values.reshape(-1, width) if width > 1 else values
