@@ -1,0 +1,5 @@
+"""The `bff-unwrap` command."""
+
+from ._cli import main
+
+__all__ = ["main"]
