@@ -1,0 +1,50 @@
+"""The library and the command, installed by pip and used away from the checkout."""
+
+import shutil
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+LIBRARY = """
+import importlib.util
+from bff_unwrap.core import unwrap
+assert importlib.util.find_spec("bpy") is None
+print(unwrap([[0, 0, 0], [1, 0, 0], [0, 1, 1]], [[0, 1, 2]]).islands[0].status)
+"""
+
+
+@pytest.fixture
+def source(tmp_path):
+    skipped = shutil.ignore_patterns(".*", "build", "dist", "out", "*.egg-info", "__pycache__")
+    return shutil.copytree(ROOT, tmp_path / "source", ignore=skipped)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses the POSIX layout of a venv")
+def test_wheel_gives_the_library_and_git_url_with_blender_the_command(run, source, tmp_path):
+    tools = tmp_path / "venv" / "bin"
+    run(sys.executable, "-m", "venv", tools.parent)
+    modules = {str(path.relative_to(source)) for path in source.rglob("*.py")}
+    run("git", "init", source)
+    run("git", "-C", source, "add", ".")
+    run("git", "-C", source, "-c", "user.name=test", "-c", "user.email=", "commit", "-m", "Test")
+
+    run(tools / "pip", "wheel", "--no-deps", source)
+    (wheel,) = tmp_path.glob("*.whl")
+    with zipfile.ZipFile(wheel) as contents:
+        packed = {name for name in contents.namelist() if name.endswith(".py")}
+    unshipped = ("tests/", "tools/", "benchmarks/")
+    assert packed == {f"bff_unwrap/{name}" for name in modules if not name.startswith(unshipped)}
+    run(tools / "pip", "install", wheel)
+    assert run(tools / "python", "-c", LIBRARY) == "OK\n"
+
+    (tmp_path / "in.obj").write_text("v 0 0 0\nv 2 0 0\nv 2 1 1\nv 0 1 1\nf 1 2 3 4\n")
+    command = (tools / "bff-unwrap", "in.obj", "-o", "out.obj")
+    assert 'the extra "blender"' in run(*command, status=2)
+    run(tools / "pip", "uninstall", "--yes", "bff-unwrap")
+    run(tools / "pip", "install", f"bff-unwrap[blender] @ git+file://localhost{source}")
+    assert run(*command).startswith("in.obj -> out.obj: Unwrapped 1 island")
+    assert (tmp_path / "out.obj").read_text().count("\nvt ") == 4
+    shutil.rmtree(tools.parent)  # pytest keeps its folders, and this one holds a Blender

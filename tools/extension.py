@@ -1,0 +1,68 @@
+"""Build the extension zips with Blender's own tool, SciPy bundled."""
+
+from __future__ import annotations
+
+import json
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from project import ROOT, copy_source, run
+
+PLATFORMS = {
+    "linux-x64": "manylinux2014_x86_64",
+    "windows-x64": "win_amd64",
+    "macos-arm64": "macosx_12_0_arm64",
+    "macos-x64": "macosx_11_0_x86_64",
+}
+# One SciPy per Python that Blender ships. 1.16 does not import on Blender 4.3's NumPy 1.24,
+# and 1.15 has no wheel for Windows on ARM. NumPy itself comes with Blender.
+_SCIPY = {"3.11": "1.15.3", "3.13": "1.16.3"}
+
+
+def build(python: Path, platforms: Sequence[str], output: Path) -> list[Path]:
+    """Write one validated zip per platform. `python` is of an environment that has bpy."""
+    tool = next(python.parents[1].glob("**/bl_pkg/cli/blender_ext.py"))
+    output.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory() as folder:
+        source = Path(folder) / "source"
+        _stage(source, platforms, [w for p in platforms for w in _scipy_wheels(python, p)])
+        run(
+            python,
+            tool,
+            "build",
+            "--source-dir",
+            source,
+            "--output-dir",
+            folder,
+            "--split-platforms",
+        )
+        zips = sorted(Path(folder).glob("*.zip"))
+        for path in zips:
+            run(python, tool, "validate", path)
+        return [Path(shutil.move(str(path), output / path.name)) for path in zips]
+
+
+def _scipy_wheels(python: Path, platform: str) -> list[Path]:
+    wheels: list[Path] = []
+    for python_version, version in _SCIPY.items():
+        folder = ROOT / "build" / "wheels" / f"{platform}-{python_version}-{version}"
+        if not any(folder.glob("*.whl")):
+            target = ("--python-version", python_version, "--platform", PLATFORMS[platform])
+            plain = ("--quiet", "--no-deps", "--only-binary=:all:")
+            run(python, "-m", "pip", "download", f"scipy=={version}", *target, *plain, "-d", folder)
+        wheels += folder.glob("*.whl")
+    return wheels
+
+
+def _stage(source: Path, platforms: Sequence[str], wheels: list[Path]) -> None:
+    copy_source(source)
+    shutil.copy(ROOT / "LICENSE", source)
+    (source / "wheels").mkdir()
+    for wheel in wheels:
+        shutil.copy(wheel, source / "wheels")
+    manifest = (ROOT / "blender_manifest.toml").read_text("utf-8")
+    manifest += f"platforms = {json.dumps(list(platforms))}\n"
+    manifest += f"wheels = {json.dumps([f'./wheels/{wheel.name}' for wheel in wheels])}\n"
+    (source / "blender_manifest.toml").write_text(manifest, "utf-8")

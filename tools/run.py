@@ -1,0 +1,97 @@
+"""The project's commands. Each makes the environment that it needs, in .venvs/.
+
+This file and the ones it imports use the standard library alone, and run on Python 3.8 or later.
+"""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import environments
+import extension
+from project import ROOT, SetupError, copy_source, run
+
+_TEST_SECONDS = 900  # bpy can hang at exit
+
+
+def demo(args: Namespace) -> None:
+    run(environments.any_blender(), ROOT / "tools" / "demo.py", args.output.resolve())
+
+
+def test(args: Namespace) -> None:
+    wanted = args.blender or environments.TESTED
+    # CI must cover everything. Elsewhere, test what this machine can, and say what was left out.
+    strict = bool(os.environ.get("CI"))
+    versions = wanted if strict or args.blender else environments.available(wanted)
+    gaps = [f"Blender {v}: {environments.missing_python(v)}" for v in wanted if v not in versions]
+    for version in versions:
+        python = environments.blender(version)
+        if version == environments.WITH_CHOLMOD:
+            try:
+                environments.add_cholmod(python)
+            except SetupError as error:
+                if strict:
+                    raise
+                gaps.append(f"CHOLMOD: {error}")
+        print(f"Testing on Blender {version}", flush=True)
+        run(python, "-m", "pytest", *args.rest, timeout=_TEST_SECONDS)
+    for gap in gaps:
+        print(f"NOT TESTED with {gap}")
+
+
+def lint(_args: Namespace) -> None:
+    python = environments.linters()
+    run(python, "-m", "ruff", "check", ".")
+    run(python, "-m", "ruff", "format", "--check", ".")
+    # mypy takes the package's name from its folder, and a checkout's folder can have any name.
+    with TemporaryDirectory() as folder:
+        copy_source(Path(folder) / "bff_unwrap")
+        for script in [*ROOT.glob("tools/*.py"), *ROOT.glob("benchmarks/*.py")]:
+            shutil.copy(script, folder)
+        run(python, "-m", "mypy", folder)
+
+
+def build(args: Namespace) -> None:
+    platforms = args.platform or list(extension.PLATFORMS)
+    for path in extension.build(environments.any_blender(), platforms, args.output):
+        print(f"Wrote {path}")
+
+
+def main() -> None:
+    parser = ArgumentParser(description="Try, test and build BFF Unwrap.")
+    commands = parser.add_subparsers(required=True, dest="command")
+
+    def add(name: str, summary: str) -> ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    add("demo", "Unwrap a mesh made in Blender; write a .blend and pictures").add_argument(
+        "--output", type=Path, default=ROOT / "out", help="folder to write (default: out/)"
+    )
+    add("test", "Run the tests in real Blender; other arguments go to pytest").add_argument(
+        "--blender", action="append", choices=environments.BLENDERS, help="test only this version"
+    )
+    add("lint", "Run ruff on everything and mypy on the source")
+    zips = add("build", "Write the extension zips")
+    zips.add_argument(
+        "--platform", action="append", choices=extension.PLATFORMS, help="build only this one"
+    )
+    zips.add_argument(
+        "--output", type=Path, default=ROOT / "dist", help="folder to write (default: dist/)"
+    )
+    args, rest = parser.parse_known_args()
+    if rest and args.command != "test":
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    args.rest = rest
+    try:
+        {"demo": demo, "test": test, "lint": lint, "build": build}[args.command](args)
+    except SetupError as error:
+        sys.exit(f"error: {error}")
+
+
+if __name__ == "__main__":
+    main()
