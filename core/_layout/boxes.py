@@ -133,20 +133,28 @@ def _shelve(sizes: Points, room: complex, upright: bool) -> tuple[Points, comple
 def _without(spaces: list[Space], taken: Space) -> list[Space]:
     """The maximal free rectangles once `taken` is filled."""
     x0, y0, x1, y1 = taken
-    kept, pieces = [], []
+    kept, beside, pieces = [], [], []
     for space in spaces:
         left, bottom, right, top = space
-        if x0 >= right or x1 <= left or y0 >= top or y1 <= bottom:
+        if x0 > right or x1 < left or y0 > top or y1 < bottom:
             kept.append(space)
+        elif x0 == right or x1 == left or y0 == top or y1 == bottom:
+            beside.append(space)
         else:
             pieces += [(left, bottom, x0, top), (x1, bottom, right, top)]
             pieces += [(left, bottom, right, y0), (left, y1, right, top)]
     pieces = [p for p in pieces if p[2] - p[0] >= 1 and p[3] - p[1] >= 1]
+    # Every piece touches `taken`, so only a space that does too can contain it.
     for piece in sorted(pieces, key=_area, reverse=True):
-        left, bottom, right, top = piece
-        if not any(s[0] <= left and s[1] <= bottom and s[2] >= right and s[3] >= top for s in kept):
-            kept.append(piece)
+        if not _is_contained(piece, beside):
+            beside.append(piece)
+    kept += beside
     return kept if len(kept) <= _MOST_SPACES else sorted(kept, key=_area)[-_MOST_SPACES:]
+
+
+def _is_contained(piece: Space, spaces: list[Space]) -> bool:
+    x0, y0, x1, y1 = piece
+    return any(x0 >= s[0] and y0 >= s[1] and x1 <= s[2] and y1 <= s[3] for s in spaces)
 
 
 def _area(space: Space) -> float:

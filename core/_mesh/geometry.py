@@ -18,7 +18,7 @@ def edge_lengths(positions: Floats, triangles: Ints) -> Floats:
 
 
 def mean_edges(lengths: Floats, island: Ints, count: int) -> Floats:
-    return group_sum(lengths @ np.full(3, 1 / 3), island, count) / np.bincount(island)
+    return group_sum(np.einsum("tk->t", lengths), island, count) / (3 * np.bincount(island))
 
 
 def mollify(lengths: Floats, island: Ints, count: int) -> Floats:
