@@ -13,7 +13,7 @@ from ._obj import export_obj, import_obj
 class FileOutcome:
     summary: str
     warnings: list[str]
-    complete: bool  # every face of the input is in the output, unwrapped
+    complete: bool  # nothing was lost in reading, and every island was unwrapped
 
 
 def unwrap_file(source: Path, target: Path, options: Options) -> FileOutcome:
@@ -22,12 +22,5 @@ def unwrap_file(source: Path, target: Path, options: Options) -> FileOutcome:
     mark_uv_borders(imported.objects)
     outcome = unwrap_objects(imported.objects, options)
     export_obj(target, imported)
-    warnings = outcome.warnings
-    if imported.lost_faces:
-        warnings.append(
-            f"Blender could not read {imported.lost_faces} of the faces, and the output lacks "
-            "them; look for faces with repeated or missing vertices"
-        )
-    return FileOutcome(
-        outcome.summary, warnings, not (outcome.result.failures or imported.lost_faces)
-    )
+    complete = not (outcome.result.failures or imported.losses)
+    return FileOutcome(outcome.summary, outcome.warnings + imported.losses, complete)

@@ -12,7 +12,7 @@ from bpy.types import Object
 
 from ..core import UnwrapError
 from ..scene._read import face_count
-from ._obj_text import read_obj_text, statements
+from ._obj_text import read_obj_text, statements, undecoded_name
 
 _SAME_AXES: dict[str, Any] = {"forward_axis": "Y", "up_axis": "Z"}  # so nothing is rotated twice
 
@@ -20,7 +20,7 @@ _SAME_AXES: dict[str, Any] = {"forward_axis": "Y", "up_axis": "Z"}  # so nothing
 @dataclass(frozen=True)
 class Imported:
     objects: list[Object]
-    lost_faces: int
+    losses: list[str]  # what the file holds and the objects do not
     has_normals: bool
     material_files: list[Path]
 
@@ -43,8 +43,22 @@ def import_obj(path: Path) -> Imported:
         except RuntimeError as error:
             raise UnwrapError(f"Blender cannot read it ({error}); export it again") from error
     objects = [obj for obj in bpy.context.scene.objects if obj.type == "MESH"]
-    lost_faces = max(faces - face_count(objects), 0)
-    return Imported(objects, lost_faces, bool(statements(text, "vn")), material_files)
+    if not face_count(objects):
+        raise UnwrapError("Blender could read no face; check the indices on the `f` lines")
+    losses = _losses(text, faces - face_count(objects))
+    return Imported(objects, losses, bool(statements(text, "vn")), material_files)
+
+
+def _losses(text: str, lost_faces: int) -> list[str]:
+    losses = []
+    if lost_faces > 0:
+        losses.append(
+            f"Blender could not read {lost_faces} of the faces, and the output lacks them; "
+            "look for faces with repeated or missing vertices"
+        )
+    if name := undecoded_name(text):
+        losses.append(f'The name "{name}" is not UTF-8 and loses letters; save the file as UTF-8')
+    return losses
 
 
 def _with_materials(text: str, material_files: list[Path], folder: Path) -> str:

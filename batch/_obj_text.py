@@ -46,3 +46,9 @@ def read_obj_text(path: Path) -> str:
 def statements(text: str, keyword: str) -> list[str]:
     """What follows `keyword` on each line that starts with it."""
     return re.findall(rf"(?m)^{keyword}[ \t]+(.*?)[ \t]*$", text)
+
+
+def undecoded_name(text: str) -> str | None:
+    """The first object or material name in a code page, which the file does not identify."""
+    found = re.search(r"(?m)^(?:o|usemtl)[ \t]+(.*[\udc80-\udcff].*)", text)
+    return found[1].encode("utf-8", "replace").decode() if found else None

@@ -97,11 +97,12 @@ def test_input_materials_are_not_overwritten(command, tmp_path, capsys):
     [
         (obj_text(*shapes.sphere()), "it is closed; mark a seam"),
         ("v 0 0 0\n", "no faces"),
+        ("v 0 0 0\nf 1 2 3\n", "check the indices"),
         (bytes(range(256)), "binary"),
         (TEXT.replace(".", ","), "decimal point"),
         ("v 1 2\n" + TEXT, "'v 1 2'"),
     ],
-    ids=["closed", "no faces", "binary", "decimal comma", "two coordinates"],
+    ids=["closed", "no faces", "bad faces", "binary", "decimal comma", "two coordinates"],
 )
 def test_failure_keeps_the_old_output(content, message, command, tmp_path, capsys):
     (tmp_path / "out.obj").write_text("old")
@@ -115,8 +116,9 @@ def test_failure_keeps_the_old_output(content, message, command, tmp_path, capsy
     [
         (obj_text(*shapes.join(SHEET, shapes.sphere())), "it is closed"),
         (TEXT + "f 1 2 999\n", "could not read 1 of the faces"),
+        (("o Café\n" + TEXT).encode("cp1252"), '"Caf?" is not UTF-8'),
     ],
-    ids=["closed island", "bad face"],
+    ids=["closed island", "bad face", "code page"],
 )
 def test_partial_result_is_written_and_is_no_success(content, message, command, tmp_path, capsys):
     assert command(content) == 1
