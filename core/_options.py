@@ -30,6 +30,11 @@ class Spec:
 
 
 SPECS = {
+    "shape": Spec(
+        "Shape",
+        "Outline of each island",
+        (Choice("FREE", 0, "Free", "Take the outline that distorts areas least"),),
+    ),
     "cuts": Spec(
         "Cuts",
         "Where the surface may be cut",
@@ -53,6 +58,7 @@ SPECS = {
 class Options:
     """Settings for `unwrap`, under the same names as in the operator and the command line."""
 
+    shape: str = "FREE"
     cuts: str = "NONE"
     pack: str = "FAST"
     margin: float = 0.001

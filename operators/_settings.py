@@ -69,6 +69,7 @@ def draw_options(layout: UILayout, source: Any) -> None:
     """Draw the options that apply, for the redo panel and the sidebar alike."""
     layout.use_property_split = True
     layout.use_property_decorate = False
+    layout.prop(source, "shape")
     layout.prop(source, "cuts")
     layout.prop(source, "pack")
     if source.pack != "IN_PLACE":

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import Floats, Ints, Points, group_bounds, signed_areas, to_points, to_uv
+from .._errors import UnwrapError
 from .._mesh.surface import Surface
 from .._options import Options
 from .boxes import pack_boxes
@@ -81,6 +82,11 @@ def _pack_at_true_scale(
     surface: Surface, flat: Points, tiles: Points, shape: complex, margin: float
 ) -> Points:
     """Pack each tile at full size; if one overflows, pack all as one so that none can collide."""
+    if not 1e-30 < surface.unit.max() < 1e30:
+        raise UnwrapError(
+            f"Edges {surface.unit.max():.0e} units long do not fit Blender's UVs at true scale; "
+            "rescale the mesh or choose another pack mode"
+        )
     island, gap = surface.vertex_island, margin * max(shape.real, shape.imag)
     uv, distinct = np.empty_like(flat), np.unique(tiles)
     for tile in distinct:

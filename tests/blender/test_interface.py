@@ -73,7 +73,11 @@ def test_settings_are_saved_with_the_scene(tmp_path):
 
 @pytest.mark.parametrize(
     ("option", "stored"),
-    [("cuts", {"NONE": 0}), ("pack", {"FAST": 0, "TIGHT": 1, "IN_PLACE": 2, "TRUE_SCALE": 3})],
+    [
+        ("shape", {"FREE": 0}),
+        ("cuts", {"NONE": 0}),
+        ("pack", {"FAST": 0, "TIGHT": 1, "IN_PLACE": 2, "TRUE_SCALE": 3}),
+    ],
 )
 def test_numbers_stored_in_blend_files_keep_their_meaning(option, stored):
     items = bpy.context.scene.bff_unwrap.bl_rna.properties[option].enum_items

@@ -27,6 +27,20 @@ def test_cylinder_with_marked_seams(mode, reports):
     assert "Unwrapped 3 islands" in reports()
 
 
+def test_monkey_is_no_more_distorted_than_by_angle_based():
+    bpy.ops.mesh.primitive_monkey_add()
+    set_mode("EDIT")
+    bpy.context.scene.tool_settings.use_uv_select_sync = True
+    bpy.ops.mesh.select_all(action="SELECT")
+    bpy.ops.uv.seams_from_islands()
+    bpy.ops.uv.bff_unwrap()
+    ours = judge.distortion(*triangulated(bpy.context.object))
+    bpy.ops.uv.unwrap(method="ANGLE_BASED")
+    theirs = judge.distortion(*triangulated(bpy.context.object))
+    assert ours["q"] - 1 < 1.03 * (theirs["q"] - 1)
+    assert ours["area"] < 1.03 * theirs["area"]
+
+
 def test_operator_matches_the_core(mode, rng):
     obj = add_object(*shapes.bumpy_patch(rng, [(3, 3)]))
     set_mode(mode)

@@ -170,6 +170,7 @@ def test_triangle_soup_gets_finite_uvs_or_a_reason(seed):
         ({"seams": [0, 1]}, "seams has shape"),
         ({"polygons": [0, 1]}, "polygons has shape"),
         ({"uv": np.zeros((3, 2))}, "uv has shape"),
+        ({"positions": np.eye(3) * 1e40, "options": Options(pack="TRUE_SCALE")}, "true scale"),
         ({"aspect": 0}, "aspect=0"),
         ({"options": Options(pack="TIGHT")}, "needs Blender"),
         ({"options": Options(pack="IN_PLACE")}, "needs existing UVs"),
