@@ -49,5 +49,6 @@ def compare(make: Callable[[int], Mesh], size: int) -> None:
 
 
 if __name__ == "__main__":
-    compare(loose_quads, 10_000)
-    compare(strip, 100_000)
+    for size in (1_000, 10_000):
+        compare(loose_quads, size)
+        compare(strip, 10 * size)
