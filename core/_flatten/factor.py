@@ -47,7 +47,7 @@ def cholmod(matrix: csc_matrix) -> Solve:
 def default_backend() -> Backend:
     try:
         from sksparse.cholmod import Factor as _  # noqa: F401  (0.5 has another interface)
-    except ImportError:
+    except (ImportError, ValueError):  # the latter if it was built for another NumPy
         return superlu
     return cholmod
 
