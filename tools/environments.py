@@ -56,7 +56,7 @@ def blender(version: str) -> Path:
 
 
 def add_cholmod(python: Path) -> None:
-    system.ensure_cholmod_build_tools()
+    system.ensure_cholmod_build_tools(python)
     _pip_install(python, ["-e", f"{ROOT}[cholmod]"])
     run(python, "-c", "import sksparse.cholmod")  # or its tests would be skipped unnoticed
 

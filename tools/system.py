@@ -56,11 +56,13 @@ def ensure_blender_libraries() -> None:
         _install([package for name, package in _BLENDER_LIBRARIES.items() if not _loads(name)])
 
 
-def ensure_cholmod_build_tools() -> None:
+def ensure_cholmod_build_tools(python: Path) -> None:
     if sys.platform == "linux":
+        headers = _output(str(python), "-c", "import sysconfig as s; print(s.get_path('include'))")
         present = {
             "libsuitesparse-dev": Path("/usr/include/suitesparse/cholmod.h").exists(),
             "build-essential": shutil.which("gcc"),
+            "python3-dev": Path(headers, "Python.h").exists(),
         }
         _install([package for package, found in present.items() if not found])
 
