@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ..core import Options, UnwrapError
-from ..core._options import SPECS
+from ..core._options import SPECS, options_from
 from ._quiet import quiet_stdout
 
 _SUCCESS, _FAILURE = 0, 1  # argparse exits with 2 on wrong usage
@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
     args = parser.parse_args(argv)
     try:
-        options = Options(**{field.name: getattr(args, field.name) for field in fields(Options)})
+        options = options_from(args)
         _check_paths(args)
     except UnwrapError as error:
         parser.error(str(error))

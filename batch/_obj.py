@@ -43,9 +43,10 @@ def import_obj(path: Path) -> Imported:
         except RuntimeError as error:
             raise UnwrapError(f"Blender cannot read it ({error}); export it again") from error
     objects = [obj for obj in bpy.context.scene.objects if obj.type == "MESH"]
-    if not face_count(objects):
+    faces_read = face_count(objects)
+    if not faces_read:
         raise UnwrapError("Blender could read no face; check the indices on the `f` lines")
-    losses = _losses(text, faces - face_count(objects))
+    losses = _losses(text, faces - faces_read)
     return Imported(objects, losses, bool(statements(text, "vn")), material_files)
 
 

@@ -68,6 +68,11 @@ class Options:
             _check(field.name, getattr(self, field.name))
 
 
+def options_from(source: object) -> Options:
+    """The options held as attributes of an operator or of parsed arguments."""
+    return Options(**{field.name: getattr(source, field.name) for field in fields(Options)})
+
+
 def _check(name: str, value: object) -> None:
     spec = SPECS[name]
     names = [choice.name for choice in spec.choices]

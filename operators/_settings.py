@@ -61,10 +61,6 @@ def scene_settings(context: Context) -> Any:
     return context.scene.bff_unwrap
 
 
-def core_options(source: Any) -> Options:
-    return Options(**{field.name: getattr(source, field.name) for field in fields(Options)})
-
-
 def draw_options(layout: UILayout, source: Any) -> None:
     """Draw the options that apply, for the redo panel and the sidebar alike."""
     layout.use_property_split = True

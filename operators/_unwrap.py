@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 from bpy.types import Context, Event, Operator, SpaceImageEditor
 
 from ..core import UnwrapError
-from ._settings import NAMES, core_options, draw_options, option_properties, scene_settings
+from ..core._options import options_from
+from ._settings import NAMES, draw_options, option_properties, scene_settings
 from ._targets import is_linked, mesh_objects, why_disabled
 
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ class UV_OT_bff_unwrap(Operator):
             faces = Faces.UV_SYNCED if synced else Faces.UV_SELECTED
         outcome = unwrap_objects(
             [obj for obj in objects if not is_linked(obj)],
-            core_options(self),
+            options_from(self),
             faces=faces,
             uv_map=self.properties.uv_map,
             correct_aspect=self.properties.correct_aspect,

@@ -13,6 +13,7 @@ from bpy.types import Mesh
 
 from ..core._arrays import Floats, Ints
 from ._read import read_uvs
+from ._write import write_uvs
 
 _NAME = "BFF Unwrap"
 
@@ -21,8 +22,8 @@ def pack_tightly(uv: Floats, triangles: Ints, margin: float, may_turn: bool) -> 
     """The `packer` that `core.unwrap` takes."""
     with _scratch_object() as mesh:
         mesh.from_pydata(np.pad(uv, ((0, 0), (0, 1))).tolist(), [], triangles.tolist())
-        layer = mesh.uv_layers.new(name=_NAME, do_init=False)
-        layer.uv.foreach_set("vector", uv[triangles].astype(np.float32).ravel())
+        corners = np.arange(triangles.size).reshape(-1, 3)
+        write_uvs(mesh, _NAME, np.arange(len(triangles)), corners, uv[triangles])
         bpy.ops.object.mode_set(mode="EDIT")
         try:
             bpy.ops.mesh.select_all(action="SELECT")
@@ -30,7 +31,7 @@ def pack_tightly(uv: Floats, triangles: Ints, margin: float, may_turn: bool) -> 
                 rotate=may_turn,
                 rotate_method="CARDINAL",
                 shape_method="CONCAVE",
-                # FRACTION packs ten times over. The gap grows with the islands, so is never less.
+                # FRACTION is far slower. This gap grows with the islands, so is never less.
                 margin_method="ADD",
                 margin=margin / 2,  # Blender's margin surrounds each island
             )

@@ -30,6 +30,7 @@ class Part:
     """The chosen faces of one mesh, as the triangles that Blender draws."""
 
     obj: Object
+    uv_map: str
     positions: Floats  # (V, 3) turned and scaled as in the world; moving would only cost digits
     triangles: Ints  # (T, 3) vertices
     corners: Ints  # (T, 3) Blender's loop indices
@@ -62,6 +63,7 @@ def read_part(obj: Object, faces: Faces, uv_map: str) -> Part:
             positions = np.einsum("vj,ij->vi", positions, np.array(obj.matrix_world)[:3, :3])
         return Part(
             obj=obj,
+            uv_map=uv_map,
             positions=positions,
             triangles=_attribute(mesh, ".corner_vert", len(mesh.loops), np.int32)[corners],
             corners=corners,

@@ -32,8 +32,8 @@ def unwrap_objects(
 ) -> Outcome:
     """Unwrap each mesh once, as its first object scales it. UnwrapError means nothing changed."""
     first_users = {obj.data: obj for obj in reversed(list(objects))}
-    names = {obj: writable_uv_map(obj, uv_map) for obj in first_users.values()}
-    parts = [read_part(obj, faces, names[obj]) for obj in sorted(names, key=lambda o: o.name_full)]
+    users = sorted(first_users.values(), key=lambda obj: obj.name_full)
+    parts = [read_part(obj, faces, writable_uv_map(obj, uv_map)) for obj in users]
     parts = [part for part in parts if len(part.triangles)]
     if not parts:
         raise UnwrapError(_NOTHING_CHOSEN[faces])
@@ -42,8 +42,8 @@ def unwrap_objects(
     warnings = failure_messages(result, parts)
     if not result.unwrapped.any():
         raise UnwrapError(". ".join(warnings))
-    had_maps = any(mesh.uv_layers for mesh in map(mesh_of, names))
-    warnings += _write_parts(parts, names, result) + fault_messages(result)
+    had_maps = any(mesh_of(obj).uv_layers for obj in users)
+    warnings += _write_parts(parts, result) + fault_messages(result)
     if not had_maps:
         select_new_uvs()
     if len(aspects) > 1:
@@ -80,7 +80,7 @@ def _unwrap_parts(parts: Sequence[Part], options: Options, aspect: float) -> Res
     )
 
 
-def _write_parts(parts: Sequence[Part], names: dict[Object, str], result: Result) -> list[str]:
+def _write_parts(parts: Sequence[Part], result: Result) -> list[str]:
     """Write the islands that were unwrapped, and return warnings."""
     bounds = np.cumsum([len(part.triangles) for part in parts[:-1]], dtype=int)
     pieces = zip(
@@ -89,7 +89,7 @@ def _write_parts(parts: Sequence[Part], names: dict[Object, str], result: Result
     pins_moved = False
     for part, uv, done in pieces:
         if done.any():
-            mesh, name = mesh_of(part.obj), names[part.obj]
-            write_uvs(mesh, name, part.polygons[done], part.corners[done], uv[done])
+            mesh = mesh_of(part.obj)
+            write_uvs(mesh, part.uv_map, part.polygons[done], part.corners[done], uv[done])
             pins_moved |= bool(part.pinned[done].any())
     return ["Pinned UVs moved with the rest; deselect faces to keep them"] if pins_moved else []
