@@ -1,0 +1,1 @@
+"""Where to cut: cones, the paths between them, handles, and splits against overlap."""

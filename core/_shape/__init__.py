@@ -1,0 +1,1 @@
+"""Target shapes for the outer boundary: polygons, the disk and arbitrary curves (section 6)."""
