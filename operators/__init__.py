@@ -2,10 +2,11 @@
 
 import bpy
 
+from ._pattern import EXPORT_MESH_OT_bff_pattern, OBJECT_OT_bff_flat_copy
 from ._settings import Settings
 from ._unwrap import UV_OT_bff_unwrap
 
-_CLASSES = (Settings, UV_OT_bff_unwrap)
+_CLASSES = (Settings, UV_OT_bff_unwrap, OBJECT_OT_bff_flat_copy, EXPORT_MESH_OT_bff_pattern)
 
 
 def register() -> None:

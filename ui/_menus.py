@@ -5,11 +5,25 @@ from typing import Any
 import bpy
 from bpy.types import Context, Menu
 
-# Both editors draw the one Unwrap menu. Object Mode has no UV menu, and F3 finds only menu items.
-MENUS: tuple[Any, ...] = (bpy.types.IMAGE_MT_uvs_unwrap, bpy.types.VIEW3D_MT_object)
 
-
-def draw_menu_entry(menu: Menu, _context: Context) -> None:
+def _draw_unwrap(menu: Menu, _context: Context) -> None:
     menu.layout.separator()
     menu.layout.operator_context = "INVOKE_DEFAULT"  # invoking reads the sidebar's settings
     menu.layout.operator("uv.bff_unwrap")
+
+
+def _draw_object(menu: Menu, context: Context) -> None:
+    _draw_unwrap(menu, context)
+    menu.layout.operator("object.bff_flat_copy")
+
+
+def _draw_export(menu: Menu, _context: Context) -> None:
+    menu.layout.operator("export_mesh.bff_pattern", text="Flat Pattern (.svg)")
+
+
+# Both editors draw the one Unwrap menu. Object Mode has no UV menu, and F3 finds only menu items.
+ENTRIES: tuple[tuple[Any, Any], ...] = (
+    (bpy.types.IMAGE_MT_uvs_unwrap, _draw_unwrap),
+    (bpy.types.VIEW3D_MT_object, _draw_object),
+    (bpy.types.TOPBAR_MT_file_export, _draw_export),
+)

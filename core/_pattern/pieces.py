@@ -1,0 +1,110 @@
+"""From a UV map to pieces of true size, side by side."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats, Ints, Points, group_bounds, group_sum, run_starts
+from .._layout.boxes import pack_boxes
+from .._mesh.gluing import following
+from .._mesh.islands import split_into_islands
+from .._mesh.surface import Surface
+from .seams import Seams, match_seams
+
+Widener = Callable[[list[Points]], list[Points]]
+"""Turns one piece's outlines into the lines to cut along."""
+
+_SHEET = 1.4 + 1j  # like a page on its side
+_SPACING = 0.02  # of the pattern's size
+
+
+@dataclass(frozen=True)
+class Piece:
+    first_triangle: int  # in the input
+    outlines: list[Points]  # closed, with the material on their left
+    cutting_lines: list[Points]  # empty with no allowance
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Lengths are in the units of the positions."""
+
+    surface: Surface  # its islands are the pieces
+    points: Points  # (V,) of the surface's vertices
+    pieces: list[Piece]
+    seams: Seams
+
+
+def make_pattern(
+    positions: Floats, triangles: Ints, flat: Points, polygons: Ints, widen: Widener | None = None
+) -> Pattern:
+    """Cut wherever the corners `flat` (T, 3), which keep each island's area, come apart."""
+    surface = _cut_open(positions, triangles, flat, polygons)
+    points = np.empty(surface.vertex_count, complex)
+    points[surface.triangles] = flat.ravel()[surface.source_corners]
+    vertices = triangles.ravel()[surface.source_corners.ravel()]
+    rim = surface.loops.halfedges
+    ends = np.sort([vertices[rim], vertices[following(rim)]], axis=0)
+    edge = np.unique(ends[0] * len(positions) + ends[1], return_inverse=True)[1]
+    points *= _outline_scales(surface, points, edge)[surface.vertex_island]
+
+    outlines = _outlines(surface, points)
+    cutting_lines = [widen(loops) if widen else [] for loops in outlines]
+    turns, shifts = _spread([a + b for a, b in zip(outlines, cutting_lines, strict=True)])
+    points = points * turns[surface.vertex_island] + shifts[surface.vertex_island]
+    firsts = surface.source_corners[np.unique(surface.island, return_index=True)[1], 0] // 3
+    pieces = [
+        Piece(int(first), [z * turn + shift for z in inner], [z * turn + shift for z in outer])
+        for first, inner, outer, turn, shift in zip(
+            firsts, outlines, cutting_lines, turns, shifts, strict=True
+        )
+    ]
+    return Pattern(surface, points, pieces, match_seams(surface, points, edge))
+
+
+def _cut_open(positions: Floats, triangles: Ints, flat: Points, polygons: Ints) -> Surface:
+    keys = (flat.real.ravel(), flat.imag.ravel(), triangles.ravel())
+    order = np.lexsort(keys)
+    starts = run_starts(*(key[order] for key in keys))
+    copies = np.empty(triangles.size, np.intp)
+    copies[order] = np.cumsum(starts) - 1
+    places = positions[triangles.ravel()[order[starts]]]
+    return split_into_islands(places, copies.reshape(-1, 3), np.empty((0, 2), np.intp), polygons)[0]
+
+
+def _outline_scales(surface: Surface, points: Points, edge: Ints) -> Floats:
+    """What gives each piece's outline its length on the surface, so that neighbours fit.
+
+    Edges that a piece shares with itself fit at any scale. With only those, it keeps its area.
+    """
+    loops, count = surface.loops, surface.island_count
+    piece = surface.loop_island[loops.loop]
+    _, side, sides = np.unique(edge * count + piece, return_inverse=True, return_counts=True)
+    counted = sides[side] == 1
+    true = surface.lengths.ravel()[loops.halfedges] * surface.unit[piece]
+    drawn = np.abs(points[loops.vertices[loops.next]] - points[loops.vertices])
+    true, drawn = (group_sum(lengths * counted, piece, count) for lengths in (true, drawn))
+    return np.divide(true, drawn, out=np.ones(count), where=drawn > 0)
+
+
+def _outlines(surface: Surface, points: Points) -> list[list[Points]]:
+    loops = np.split(points[surface.loops.vertices], surface.loops.first[1:])
+    outlines: list[list[Points]] = [[] for _ in range(surface.island_count)]
+    for piece, loop in zip(surface.loop_island, loops, strict=True):
+        outlines[piece].append(loop)
+    return outlines
+
+
+def _spread(lines: list[list[Points]]) -> tuple[Points, Points]:
+    """The turn, and the shift after it, that lays each piece clear of the others."""
+    joined = [np.concatenate(loops) for loops in lines]
+    piece = np.repeat(np.arange(len(joined)), [len(points) for points in joined])
+    points = np.concatenate(joined)
+    size = group_bounds(points, piece, len(joined))[1]
+    tall = size.imag > size.real
+    size = np.where(tall, 1j * size.conj(), size)
+    gap = _SPACING * np.sqrt(np.mean(size.real * size.imag) * np.sqrt(len(size)))
+    packing = pack_boxes(size + gap * (1 + 1j), _SHEET, 0)
+    turns = np.where(tall ^ packing.turned, 1j, 1)
+    return turns, packing.corners - group_bounds(points * turns[piece], piece, len(joined))[0]
