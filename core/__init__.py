@@ -10,13 +10,34 @@ from ._errors import UnwrapError
 from ._options import Options
 
 if TYPE_CHECKING:
+    from ._flattener import Flattener
+    from ._marks import Marks
     from ._result import Island, Quality, Result
+    from ._sphere import map_to_sphere
     from ._unwrap import unwrap
 
-__all__ = ["Island", "Options", "Quality", "Result", "UnwrapError", "unwrap"]
+__all__ = [
+    "Flattener",
+    "Island",
+    "Marks",
+    "Options",
+    "Quality",
+    "Result",
+    "UnwrapError",
+    "map_to_sphere",
+    "unwrap",
+]
 
 # Loaded on first use, so that Blender can enable the add-on without importing SciPy.
-_LAZY = {"Island": "._result", "Quality": "._result", "Result": "._result", "unwrap": "._unwrap"}
+_LAZY = {
+    "Flattener": "._flattener",
+    "Marks": "._marks",
+    "map_to_sphere": "._sphere",
+    "Island": "._result",
+    "Quality": "._result",
+    "Result": "._result",
+    "unwrap": "._unwrap",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -36,6 +36,29 @@ def as_corner_points(uv: ArrayLike | None, triangle_count: int) -> Points | None
     return to_points(_shaped("uv", _numbers("uv", uv), (triangle_count, 3, 2)))
 
 
+def as_values(name: str, values: ArrayLike, size: int, per: str) -> Floats:
+    """One finite number `per` something that there are `size` of."""
+    array = _numbers(name, values)
+    if array.shape != (size,):
+        raise UnwrapError(f"{name} has shape {array.shape}; pass {size} numbers, one per {per}")
+    return _finite(name, array)
+
+
+def as_plane_points(name: str, values: ArrayLike) -> Points:
+    return to_points(_finite(name, _shaped(name, _numbers(name, values), ("N", 2))))
+
+
+def as_vertices(name: str, vertices: ArrayLike, vertex_count: int) -> Ints:
+    return _vertex_indices(name, _numbers(name, vertices).reshape(-1, 1), vertex_count)[:, 0]
+
+
+def as_mark_values(name: str, values: list[float | None], blanks: bool) -> Floats:
+    """Finite numbers, with NaN in place of None if `blanks` are allowed."""
+    blank = np.array([blanks and value is None for value in values], bool)
+    given = [0 if unset else value for value, unset in zip(values, blank, strict=True)]
+    return np.where(blank, np.nan, as_values(name, np.array(given), len(given), "mark"))
+
+
 def check_aspect(aspect: float) -> None:
     if not 0 < aspect < np.inf:
         raise UnwrapError(f"aspect={aspect!r} is out of range; pass the image's width / height")
@@ -60,6 +83,14 @@ def _shaped(name: str, array: Array, shape: tuple[int | str, ...]) -> Array:
         wanted = ", ".join(map(str, shape))
         raise UnwrapError(f"{name} has shape {array.shape}; pass an array of shape ({wanted})")
     return array
+
+
+def _finite(name: str, array: Array) -> Floats:
+    broken = np.argwhere(~np.isfinite(array))
+    if len(broken):
+        value = array[tuple(broken[0])]
+        raise UnwrapError(f"{name}[{broken[0][0]}] is {value}; pass finite numbers")
+    return array.astype(float)
 
 
 def _whole(name: str, array: Array) -> Ints:

@@ -3,8 +3,9 @@
 Imports neither NumPy nor SciPy, so that enabling the add-on is instant.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass, fields
-from numbers import Real
+from numbers import Integral, Real
 
 from ._errors import UnwrapError
 
@@ -33,8 +34,18 @@ SPECS = {
     "shape": Spec(
         "Shape",
         "Outline of each island",
-        (Choice("FREE", 0, "Free", "Take the outline that distorts areas least"),),
+        (
+            Choice("FREE", 0, "Free", "Take the outline that distorts areas least"),
+            Choice("DISK", 1, "Disk", "Make a circle"),
+            Choice("RECTANGLE", 2, "Rectangle", "Make a rectangle on marked or found corners"),
+            Choice("POLYGON", 3, "Polygon", "Turn by the set angles at the marked corners"),
+            Choice("CURVE", 4, "Curve", "Land on a closed curve, where it lies"),
+        ),
     ),
+    "straight_sides": Spec(
+        "Straight Sides", "Make a polygon's sides straight, or else keep their natural curve"
+    ),
+    "fill_tile": Spec("Fill Tile", "Stretch each rectangle over its whole tile"),
     "cuts": Spec(
         "Cuts",
         "Where the surface may be cut",
@@ -59,13 +70,15 @@ class Options:
     """Settings for `unwrap`, under the same names as in the operator and the command line."""
 
     shape: str = "FREE"
+    straight_sides: bool = True
+    fill_tile: bool = False
     cuts: str = "NONE"
     pack: str = "FAST"
     margin: float = 0.001
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            _check(field.name, getattr(self, field.name))
+            _check(field.name, getattr(self, field.name), type(field.default))
 
 
 def options_from(source: object) -> Options:
@@ -73,11 +86,15 @@ def options_from(source: object) -> Options:
     return Options(**{field.name: getattr(source, field.name) for field in fields(Options)})
 
 
-def _check(name: str, value: object) -> None:
+def _check(name: str, value: object, kind: type) -> None:
     spec = SPECS[name]
     names = [choice.name for choice in spec.choices]
     low, high = spec.limits
-    if names and not (isinstance(value, str) and value in names):
+    if kind is str and not (isinstance(value, str) and value in names):
         raise UnwrapError(f"{name}={value!r} is not a choice; use one of {', '.join(names)}")
-    if not names and not (isinstance(value, Real) and low <= float(value) <= high):
+    if kind is bool and not (isinstance(value, Hashable) and value in {False, True}):
+        raise UnwrapError(f"{name}={value!r} is no switch; use True or False")
+    if kind is int and not (isinstance(value, Integral) and low <= int(value) <= high):
+        raise UnwrapError(f"{name}={value!r} is out of range; use an integer from {low} to {high}")
+    if kind is float and not (isinstance(value, Real) and low <= float(value) <= high):
         raise UnwrapError(f"{name}={value!r} is out of range; use a number from {low} to {high}")

@@ -29,6 +29,7 @@ class Island(Quality):
     status: str  # "OK", or the name of the fault
     reason: str  # the cause and the remedy; empty when OK
     triangles: Ints = field(repr=False, compare=False)  # indices into the input
+    aspect_ratio: float | None = None  # a rectangle's natural length over its width
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +40,11 @@ class Result:
     unwrapped: Bools  # (T,) False on failed islands
     cuts: Ints  # (C, 2) edges cut beyond `seams`
     quality: Quality  # of all unwrapped islands together
+    notes: tuple[str, ...]  # what did not go as asked, and what to do about it
     _island: Ints = field(repr=False)
     _status: Ints = field(repr=False)
     _measures: dict[str, Array] = field(repr=False)
+    _details: dict[int, dict[str, Any]] = field(repr=False)  # fields that few islands have
 
     @property
     def island_count(self) -> int:
@@ -57,6 +60,12 @@ class Result:
         """The islands that were left as they were."""
         return self._describe(np.flatnonzero(self._status != Status.OK))
 
+    @property
+    def aspect_ratios(self) -> tuple[float, ...]:
+        """Those of the islands that are rectangles."""
+        details = (self._details[number] for number in sorted(self._details))
+        return tuple(fields["aspect_ratio"] for fields in details if "aspect_ratio" in fields)
+
     def _describe(self, numbers: Ints) -> tuple[Island, ...]:
         if not len(numbers):
             return ()
@@ -67,4 +76,5 @@ class Result:
     def _one(self, number: int, triangles: Ints) -> Island:
         status = Status(self._status[number])
         measures: dict[str, Any] = {k: v[number].item() for k, v in self._measures.items()}
-        return Island(**measures, status=status.name, reason=REASONS[status], triangles=triangles)
+        details = {"reason": REASONS.get(status, ""), **self._details.get(number, {})}
+        return Island(**measures, **details, status=status.name, triangles=triangles)

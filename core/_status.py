@@ -12,6 +12,7 @@ class Status(IntEnum):
     HANDLES = auto()
     SOLVE_FAILED = auto()
     NO_PLACE = auto()
+    BAD_CORNERS = auto()
 
 
 REASONS = {
@@ -26,3 +27,8 @@ REASONS = {
     ),
     Status.NO_PLACE: "it has no UV area for pack=IN_PLACE to keep; choose another pack mode",
 }
+
+NOT_CONVERGED = (
+    "reached the outline but did not converge, so angles are not kept; "
+    "choose an outline more like the island, or another anchor"
+)

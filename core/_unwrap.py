@@ -1,21 +1,24 @@
 """The whole trip: mesh arrays, islands, flat islands, a packed layout, per-corner UVs."""
 
-from dataclasses import asdict
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _inputs
-from ._arrays import Bools, Ints, Points, to_uv
+from ._arrays import Points
 from ._errors import UnwrapError
-from ._flatten.free import flatten_free
+from ._flat import Flat, Pose, joined, solved_apart
 from ._layout.arrange import TightPacker, arrange
 from ._layout.previous import covered_areas
-from ._layout.report import NOTHING, measure
+from ._layout.texels import tile_shape
+from ._ledger import Ledger
+from ._marks import Marks
 from ._mesh.islands import split_into_islands
 from ._mesh.surface import Surface
 from ._options import Options
+from ._outcome import gather_result
+from ._request import Progress, Request, located_marks, target_outline
 from ._result import Result
+from ._shape.shaping import flatten_to_shape
 from ._status import Status
 
 
@@ -29,6 +32,9 @@ def unwrap(
     uv: ArrayLike | None = None,
     aspect: float = 1.0,
     packer: TightPacker | None = None,
+    marks: Marks | None = None,
+    curve: ArrayLike | None = None,
+    progress: Progress | None = None,
 ) -> Result:
     """Cut a mesh along its seams, flatten each island, and arrange them in UV space.
 
@@ -40,6 +46,9 @@ def unwrap(
                and for pack="IN_PLACE".
     aspect     Width / height of the image that the UVs address.
     packer     What pack="TIGHT" calls; the add-on passes Blender's.
+    marks      Corners, handles and chosen vertices, for the shapes that use them.
+    curve      (N, 2) the closed outline for shape="CURVE", in UV space.
+    progress   Called now and then with (stage, share done). It may raise to stop the unwrap.
 
     An island that cannot be flattened is reported in the result, and the others finish.
     Raises UnwrapError for arrays or options that make no sense.
@@ -48,39 +57,50 @@ def unwrap(
     given = _inputs.as_corner_points(uv, len(corners))
     _inputs.check_aspect(aspect)
     _check_pack_mode(options, given is not None, packer is not None)
+    tile = tile_shape(aspect)
+    request = Request(
+        positions=points,
+        triangles=corners,
+        options=options,
+        tile=tile,
+        marks=located_marks(marks or Marks(), corners, len(points)),
+        outline=target_outline(curve, options, tile),
+        progress=progress or (lambda _stage, _share: None),
+    )
+    if options.shape == "POLYGON" and not len(request.marks.corners.corners):
+        raise UnwrapError("shape=POLYGON needs corners; mark three or more boundary vertices")
     surface, island, status = split_into_islands(
         points,
         corners,
         _inputs.as_seams(seams, len(points)),
         _inputs.as_polygons(polygons, len(corners)),
     )
-    result = np.zeros(corners.size, complex) if given is None else given.flatten()
-    old = np.where(np.isfinite(result), result, 0)
+    ledger = Ledger(status)
+    present = np.zeros(corners.size, complex) if given is None else given.flatten()
+    old = np.where(np.isfinite(present), present, 0)
+    request.progress("Flattening", 0.1)
+    flats = _flatten(surface, old, request, ledger)
+    if not flats:
+        return gather_result(None, present, island, ledger, tile)
+    flat = joined(flats)
+    if (stacked := flat.pose >= Pose.FILL).sum() > 1:
+        ledger.note(
+            flat.surface,
+            stacked,
+            "took the same outline and may be stacked; unwrap one at a time to part them",
+        )
+    request.progress("Packing", 0.8)
+    placed = arrange(flat, old[flat.surface.source_corners], options, tile, packer)
+    return gather_result((flat, placed), present, island, ledger, tile)
 
-    surface = _set_aside(surface, status, surface.loop_counts == 0, Status.CLOSED)
-    surface = _set_aside(surface, status, surface.genus > 0, Status.HANDLES)
-    if options.pack == "IN_PLACE":
+
+def _flatten(surface: Surface, old: Points, request: Request, ledger: Ledger) -> list[Flat]:
+    surface = ledger.set_aside(surface, surface.loop_counts == 0, Status.CLOSED)
+    surface = ledger.set_aside(surface, surface.genus > 0, Status.HANDLES)
+    if request.options.pack == "IN_PLACE":
         placeless = covered_areas(surface, old[surface.source_corners]) == 0
-        surface = _set_aside(surface, status, placeless, Status.NO_PLACE)
-    surface, flat = _flatten(surface, status)
-
-    quality = NOTHING
-    measures = {name: np.full(len(status), value) for name, value in asdict(NOTHING).items()}
-    if surface.island_count:
-        placed = arrange(surface, flat, old[surface.source_corners], options, aspect, packer)
-        result[surface.source_corners] = placed[surface.triangles]
-        measured, quality = measure(surface, flat, placed)
-        for name, values in measured.items():
-            measures[name][surface.source_islands] = values
-    return Result(
-        uv=to_uv(result.reshape(-1, 3)),
-        unwrapped=(status == Status.OK)[island],
-        cuts=np.empty((0, 2), np.intp),
-        quality=quality,
-        _island=island,
-        _status=status,
-        _measures=measures,
-    )
+        surface = ledger.set_aside(surface, placeless, Status.NO_PLACE)
+    return solved_apart(lambda part: flatten_to_shape(part, request, ledger), surface, ledger)
 
 
 def _check_pack_mode(options: Options, has_uv: bool, has_packer: bool) -> None:
@@ -91,17 +111,3 @@ def _check_pack_mode(options: Options, has_uv: bool, has_packer: bool) -> None:
             "pack=TIGHT needs Blender's packer; use the operator or the command line, "
             "or choose pack=FAST"
         )
-
-
-def _set_aside(surface: Surface, status: Ints, failed: Bools, why: Status) -> Surface:
-    """Record `why` in `status` for the failed islands, and return the others."""
-    status[surface.source_islands[failed]] = why
-    return surface.only(~failed)
-
-
-def _flatten(surface: Surface, status: Ints) -> tuple[Surface, Points]:
-    if not surface.island_count:
-        return surface, np.empty(0, complex)
-    flat, solved = flatten_free(surface)
-    flat = flat[solved[surface.vertex_island]]
-    return _set_aside(surface, status, ~solved, Status.SOLVE_FAILED), flat

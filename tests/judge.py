@@ -65,3 +65,23 @@ def least_gap(island_uvs):
 def uv_count(triangles, uv, vertex):
     """How many different UVs a vertex has."""
     return len(np.unique(uv[triangles == vertex], axis=0))
+
+
+def exterior_angles(polygon):
+    edges = np.roll(points(polygon), -1) - points(polygon)
+    return np.angle(edges / np.roll(edges, 1))
+
+
+def distances_to(polygon, uv):
+    """From each point to the closed polyline."""
+    corners = points(polygon)
+    edges, offsets = np.roll(corners, -1) - corners, points(uv)[:, None] - corners
+    return np.abs(offsets - np.clip((offsets / edges).real, 0, 1) * edges).min(axis=1)
+
+
+def by_vertex(triangles, uv):
+    """The UVs (V, 2) of a map that has no seam."""
+    result = np.zeros((triangles.max() + 1, 2))
+    result[triangles] = uv
+    assert np.array_equal(result[triangles], uv)
+    return result

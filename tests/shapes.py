@@ -134,3 +134,21 @@ def shuffled(positions, triangles, rng):
     start = rng.integers(3, size=(len(triangles), 1))
     corners = 3 * rng.permutation(len(triangles))[:, None] + (np.arange(3) + start) % 3
     return positions[vertex_order], np.argsort(vertex_order)[triangles.ravel()[corners]], corners
+
+
+def ring_sector(rows, angle=4.0, inner=1.0, outer=2.0):
+    def surface(x, y):
+        radius = outer + (inner - outer) * y
+        return radius * np.cos(angle * x), radius * np.sin(angle * x), 0 * x
+
+    return sheet(4 * rows, rows, surface)
+
+
+def _outline(points):
+    return np.stack([np.real(points), np.imag(points)], axis=1)
+
+
+_ARC, _HOLLOW = np.exp(2j * np.linspace(-1, 1, 100)), np.linspace(1, -1, 60)[1:-1]
+STAR = _outline(np.exp(2j * np.pi * np.arange(10) / 10) * np.tile([1, 0.45], 5))
+ELL = _outline(np.array([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j]))
+CRESCENT = _outline(np.r_[_ARC, np.cos(2) + (1 - _HOLLOW**2) / 2 + 1j * np.sin(2) * _HOLLOW])

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy.sparse import csc_matrix, spmatrix
-from scipy.sparse.linalg import splu
+from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.sparse import csc_matrix, issparse, spmatrix
+from scipy.sparse.linalg import SuperLU, splu
 
 from .._arrays import Array, Ints, group_sum
 
@@ -20,16 +21,20 @@ class SolveError(ArithmeticError):
 
 
 def superlu(matrix: csc_matrix) -> Solve:
+    return symmetric_lu(matrix, "MMD_AT_PLUS_A").solve
+
+
+def symmetric_lu(matrix: csc_matrix, ordering: str) -> SuperLU:
     # A definite matrix needs no pivoting, and narrow panels suit a mesh's small supernodes.
     try:
         return splu(
             matrix,
-            permc_spec="MMD_AT_PLUS_A",
+            permc_spec=ordering,
             diag_pivot_thresh=0,
             relax=1,
             panel_size=4,
             options={"SymmetricMode": True},
-        ).solve
+        )
     except RuntimeError as error:
         raise SolveError(str(error)) from error
 
@@ -41,6 +46,14 @@ def cholmod(matrix: csc_matrix) -> Solve:
         return cholesky(matrix, ordering_method="amd")
     except CholmodError:
         return superlu(matrix)  # LU survives a pivot that rounding pushed just below zero
+
+
+def _dense(matrix: Array) -> Solve:
+    try:
+        factor = cho_factor(matrix, check_finite=False)
+    except LinAlgError as error:
+        raise SolveError(str(error)) from error
+    return lambda rhs: cho_solve(factor, rhs, check_finite=False)
 
 
 @cache
@@ -59,11 +72,13 @@ class Factor:
     island cannot hide the failure of a small one.
     """
 
-    def __init__(self, matrix: spmatrix, island: Ints) -> None:
-        self._matrix = csc_matrix(matrix)
-        self._matrix.sort_indices()
+    def __init__(self, matrix: spmatrix | Array, island: Ints) -> None:
         self._island = island
-        self._solve: Solve = default_backend()(self._matrix) if len(island) else np.copy
+        self._solve: Solve = np.copy
+        self._matrix = csc_matrix(matrix).sorted_indices() if issparse(matrix) else matrix
+        self._diagonal = self._matrix.diagonal()
+        if len(island):
+            self._solve = (default_backend() if issparse(matrix) else _dense)(self._matrix)
 
     def solve(self, rhs: Array) -> Array:
         """Solve for one real or complex right-hand side (N,)."""
@@ -75,10 +90,16 @@ class Factor:
         self._check(solution, rhs)
         return solution
 
+    def solve_columns(self, rhs: Array) -> Array:
+        """Solve for several real right-hand sides (N, K)."""
+        solution = self._solve(rhs)
+        self._check(solution.sum(axis=1), rhs.sum(axis=1))
+        return solution
+
     def _check(self, solution: Array, rhs: Array) -> None:
         if not np.isfinite(solution).all():
             raise SolveError("the solution is not finite")
         residual = np.abs(self._matrix @ solution - rhs)
-        allowed = _TOLERANCE * (np.abs(self._matrix.diagonal() * solution) + np.abs(rhs))
+        allowed = _TOLERANCE * (np.abs(self._diagonal * solution) + np.abs(rhs))
         if not (group_sum(allowed - residual, self._island, 0) >= 0).all():
             raise SolveError("the solution does not satisfy its equations")

@@ -3,12 +3,14 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_matrix, csr_matrix, diags
+from scipy.sparse import coo_matrix, csr_matrix, diags, issparse
 
 from .._arrays import Bools, Floats, Ints, Points, group_sum
 from .._mesh.loops import Loops
 from .._mesh.surface import Surface
 from .factor import Factor
+
+_SCALE_LIMIT = 100
 
 
 def cotan_laplacian(surface: Surface) -> csr_matrix:
@@ -35,41 +37,58 @@ class Laplace:
     """Poisson problems on islands with one outer loop and any number of holes.
 
     Boundary data runs along `outer`. Each factor is made on first use and then kept.
+    The unknowns are called nodes: here they are the vertices, and in a subclass fewer.
     """
 
     def __init__(self, surface: Surface, is_outer: Bools) -> None:
         self.surface = surface
         self.outer = surface.loops.only(is_outer)
         self.holes = surface.loops.only(~is_outer)
+        self.lengths = surface.edge_lengths(self.outer.halfedges)
         self.matrix = cotan_laplacian(surface)
+        self.loop_island = surface.loop_island[is_outer]
+        self._curvature, self._island = surface.curvature, surface.vertex_island
+        self._outer, self._holes = self.outer, self.holes  # the same loops, in nodes
+
+    def prefactor(self) -> None:
+        """Do now every factorization that boundary data and the harmonic extension need."""
+        self.harmonic_extension(self.log_scale(self.exterior_angles(0 * self.lengths)) + 0j)
 
     def exterior_angles(self, log_scale: Floats) -> Floats:
         """The angles that go with the scale factors u: the Dirichlet-to-Neumann map (4.3.1)."""
         scale = self.scale_inside(log_scale)
-        return (self.surface.curvature + self.matrix @ scale)[self.outer.vertices]
+        return (self._curvature + self.matrix @ scale)[self._outer.vertices]
+
+    def log_scale(self, exterior_angles: Floats) -> Floats:
+        """The scale factors that go with the angles, zero in the mean along each loop (4.3.2)."""
+        source = self._source.copy()
+        source[self._outer.vertices] -= exterior_angles
+        unknowns, factor = self._neumann
+        scale = -(unknowns @ factor.solve(unknowns.T @ source))[self._outer.vertices]
+        return scale - self.outer.mean(scale, self.outer.dual(self.lengths))[self.outer.loop]
+
+    def scaled_lengths(self, log_scale: Floats) -> Floats:
+        # The limit keeps a hopelessly crowded map finite; such faces are reported as collapsed.
+        mean = (log_scale + log_scale[self.outer.next]) / 2
+        return self.lengths * np.exp(np.clip(mean, -_SCALE_LIMIT, _SCALE_LIMIT))
 
     def scale_inside(self, log_scale: Floats) -> Floats:
-        """The scale factors (V,) that flatten the surface, given those on the outer loops (4.2).
-
-        Each hole has one unknown scale, and the source that makes its loop turn by -2π.
-        That is exact on a developable sheet, where filling the hole would bend it.
-        """
-        scale = np.zeros(self.surface.vertex_count)
-        scale[self.outer.vertices] = log_scale
-        source = self.surface.curvature + self.matrix @ scale
-        source[self.holes.vertices[self.holes.first]] += 2 * np.pi
-        return scale - self._unknowns @ self._dirichlet.solve(self._unknowns.T @ source)
+        """The scale at each node that flattens the surface, given it on the outer loops (4.2)."""
+        scale = np.zeros(len(self._island))
+        scale[self._outer.vertices] = log_scale
+        unknowns, factor = self._dirichlet
+        return scale - unknowns @ factor.solve(unknowns.T @ (self._source + self.matrix @ scale))
 
     def harmonic_extension(self, curve: Points) -> Points:
         """The most conformal map (V,) that takes the outer loops exactly to `curve` (4.4)."""
-        flat = np.zeros(self.surface.vertex_count, complex)
-        flat[self.outer.vertices] = curve
-        rhs = -(self.matrix @ flat)
-        flat += self._unknowns @ self._dirichlet.solve(self._unknowns.T @ rhs)
-        if self.holes.count:
-            free, factor = self._around_holes
-            flat[free] = factor.solve(rhs[free])
-        return flat
+        flat = np.zeros(len(self._island), complex)
+        flat[self._outer.vertices] = curve
+        return flat - self._inside(self.matrix @ flat)
+
+    def boundary_weights(self, weights: Floats) -> Points:
+        """The w for which sum(w * curve) is sum(weights * harmonic_extension(curve)), by island."""
+        inside = self._inside(weights.astype(complex)).conj()
+        return (weights - self.matrix @ inside)[self._outer.vertices]
 
     def holomorphic_extension(self, harmonic: Points, islands: Bools) -> Points:
         """Trade the exact boundary of the chosen islands for conformality (4.3.3 and 4.4).
@@ -87,28 +106,59 @@ class Laplace:
         return flat
 
     @cached_property
-    def _unknowns(self) -> csr_matrix:
-        """Spreads the Dirichlet problem's unknowns, one per inner vertex or hole, to vertices."""
-        inside = np.ones(self.surface.vertex_count, bool)
-        inside[self.surface.loops.vertices] = False
-        inner = np.flatnonzero(inside)
-        rows = np.concatenate([inner, self.holes.vertices])
-        columns = np.concatenate([np.arange(len(inner)), len(inner) + self.holes.loop])
-        shape = (len(inside), len(inner) + self.holes.count)
-        return csr_matrix((np.ones(len(rows)), (rows, columns)), shape)
+    def _source(self) -> Floats:
+        """The curvature to be removed.
+
+        Each hole has one unknown scale, and the source that makes its loop turn by -2π.
+        That is exact on a developable sheet, where filling the hole would bend it.
+        """
+        source = self._curvature.copy()
+        source[self._holes.vertices[self._holes.first]] += 2 * np.pi
+        return source
+
+    def _inside(self, rhs: Points) -> Points:
+        """Solve the conformal energy's equations with the outer loops held at zero."""
+        unknowns, factor = self._dirichlet
+        solution = unknowns @ factor.solve(unknowns.T @ rhs)
+        if self.holes.count:
+            free, factor = self._around_holes
+            solution[free] = factor.solve(rhs[free])
+        return solution
 
     @cached_property
-    def _dirichlet(self) -> Factor:
-        columns = self._unknowns.tocsc()
-        island = self.surface.vertex_island[columns.indices[columns.indptr[:-1]]]
-        return Factor(columns.T @ self.matrix @ self._unknowns, island)
+    def _dirichlet(self) -> tuple[csr_matrix, Factor]:
+        return factor_without(self.matrix, self._island, self._outer.vertices, self._holes)
+
+    @cached_property
+    def _neumann(self) -> tuple[csr_matrix, Factor]:
+        pinned = self._outer.vertices[self._outer.first]
+        return factor_without(self.matrix, self._island, pinned, self._holes)
 
     @cached_property
     def _around_holes(self) -> tuple[Ints, Factor]:
         """The conformal energy of the islands with holes, whose rims move freely."""
-        island = self.surface.vertex_island
-        movable = (self.surface.loop_counts > 1)[island]
-        movable[self.outer.vertices] = False
+        movable = (self.surface.loop_counts > 1)[self._island]
+        movable[self._outer.vertices] = False
         free = np.flatnonzero(movable)
-        energy = self.matrix - area_form(self.holes, len(island))
-        return free, Factor(energy[free][:, free], island[free])
+        area = area_form(self._holes, len(movable))[free][:, free]
+        energy = self.matrix[free][:, free] - (area if issparse(self.matrix) else area.toarray())
+        return free, Factor(energy, self._island[free])
+
+
+def factor_without(
+    matrix: csr_matrix, island: Ints, fixed: Ints, holes: Loops
+) -> tuple[csr_matrix, Factor]:
+    """Factor the problem that has one unknown per hole, and one per other node that is not fixed.
+
+    The matrix returned with it spreads those unknowns to the nodes.
+    """
+    single = np.ones(len(island), bool)
+    single[fixed] = single[holes.vertices] = False
+    nodes = np.flatnonzero(single)
+    rows = np.concatenate([nodes, holes.vertices])
+    columns = np.concatenate([np.arange(len(nodes)), len(nodes) + holes.loop])
+    shape = (len(island), len(nodes) + holes.count)
+    unknowns = csr_matrix((np.ones(len(rows)), (rows, columns)), shape)
+    owners = island[np.concatenate([nodes, holes.vertices[holes.first]])]
+    reduced = unknowns.T @ matrix @ unknowns if holes.count else matrix[nodes][:, nodes]
+    return unknowns, Factor(reduced, owners)

@@ -37,6 +37,12 @@ def turn_upright(surface: Surface, flat: Points) -> Points:
     return flat * turn[surface.vertex_island]
 
 
+def box_directions(points: Points, group: Ints, count: int) -> Points:
+    """The direction of one side of each group's box of least area."""
+    direction, sides, group = _boxes_on_edges(*_convex_hulls(points, group, count))
+    return direction[group_argmax(-sides[:, 0] * sides[:, 1], group, count)]
+
+
 def _heavy_side(surface: Surface, flat: Points) -> Points:
     """A direction that turns with each island: the third moment of its vertices."""
     island, count = surface.vertex_island, surface.island_count

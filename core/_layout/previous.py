@@ -3,10 +3,12 @@
 import numpy as np
 
 from .._arrays import Floats, Points, group_bounds, signed_areas
+from .._flat import Flat, Pose
 from .._mesh.surface import Surface
 
 _LAST_COLUMN, _LAST_ROW = 9, 99  # UDIM tiles 1001 to 2000
 _OVERHANG = 0.25
+_QUARTER = np.pi / 2
 
 
 def home_tiles(surface: Surface, old: Points) -> Points:
@@ -32,18 +34,22 @@ def covered_areas(surface: Surface, old: Points) -> Floats:
     return np.minimum(surface.island_sum(np.abs(signed_areas(old))), size.real * size.imag)
 
 
-def fit_in_place(surface: Surface, flat: Points, old: Points) -> Points:
+def fit_in_place(flat: Flat, old: Points) -> Points:
     """Give each island the centre and area of its `old` corners, and the turn closest to theirs."""
-    new = flat[surface.triangles]
+    surface, new = flat.surface, flat.corners
     new_centre, old_centre = _centres(surface, new), _centres(surface, old)
     new, old_offsets = (
         new - new_centre[surface.island, None],
         old - old_centre[surface.island, None],
     )
     turn = np.angle(surface.island_sum((old_offsets * new.conj()).sum(axis=1) * surface.areas))
+    turn = np.where(flat.pose == Pose.LEVEL, np.round(turn / _QUARTER) * _QUARTER, turn)
+    turn[flat.pose == Pose.UPRIGHT] = 0
     scale = np.sqrt(covered_areas(surface, old) / surface.island_sum(np.abs(signed_areas(new))))
     island = surface.vertex_island
-    return (flat - new_centre[island]) * (scale * np.exp(1j * turn))[island] + old_centre[island]
+    return (flat.points - new_centre[island]) * (scale * np.exp(1j * turn))[island] + old_centre[
+        island
+    ]
 
 
 def _centres(surface: Surface, corners: Points) -> Points:

@@ -24,10 +24,11 @@ def measure(surface: Surface, flat: Points, uv: Points) -> tuple[dict[str, Array
     islands["flipped"] = np.bincount(island[flipped], minlength=count)
     islands["collapsed"] = np.bincount(island[collapsed], minlength=count)
 
-    covered = surface.island_sum(np.abs(signed_areas(uv[surface.triangles]))) + np.finfo(float).tiny
-    density = (np.log(covered / surface.island_sum(surface.areas)) / 2 - np.log(surface.unit))[
-        island
-    ]
+    covered, unplaced = (
+        surface.island_sum(np.abs(signed_areas(z[surface.triangles]))) + np.finfo(float).tiny
+        for z in (uv, flat)
+    )
+    density = (np.log(covered / unplaced) / 2 - np.log(surface.unit))[island]
     weights = weights * (surface.unit / surface.unit.max())[island] ** 2
     means = mean_distortion(large + density, small + density, weights, np.zeros_like(island), 1)
     return islands, Quality(

@@ -31,7 +31,7 @@ def split_into_islands(
     # Corners stand in for vertices until the winding is settled and they can be joined.
     corners = np.arange(triangles.size).reshape(-1, 3)
     lengths = lengths / np.where(sound, unit, 1)[island, None]
-    loose = Surface(corners, twin, island, lengths, unit, corners, np.arange(count))
+    loose = Surface(corners, twin, island, lengths, unit, corners, np.arange(count), polygons)
     surface = _join_corners(_rewind(loose.only(sound), reverse[sound[island]]))
     return _heal_single_edge_slits(surface), island, status
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order
 
-from .._arrays import Array, Bools, Ints, components, run_starts
+from .._arrays import Array, Bools, Floats, Ints, components, run_cumsum, run_starts
 from .gluing import BOUNDARY, following
 
 
@@ -38,6 +38,43 @@ class Loops:
         position = np.arange(1, len(self.loop) + 1)
         position[self.first + self.sizes - 1] = self.first
         return position
+
+    @cached_property
+    def previous(self) -> Ints:
+        position = np.empty_like(self.next)
+        position[self.next] = np.arange(len(position))
+        return position
+
+    def stepped(self, positions: Ints, steps: Ints) -> Ints:
+        """The positions that lie so many edges farther along their own loops."""
+        first, size = self.first[self.loop[positions]], self.sizes[self.loop[positions]]
+        return first + (positions - first + steps) % size
+
+    def order_from(self, starts: Ints) -> Ints:
+        """All positions, with each loop begun at its entry in `starts`."""
+        return self.stepped(np.arange(len(self.loop)), (starts - self.first)[self.loop])
+
+    def positions_of(self, vertices: Ints) -> Ints:
+        """Where each vertex is in these loops; -1 if it is on none."""
+        position = np.full(max(self.vertices.max(initial=0), vertices.max(initial=0)) + 1, -1)
+        position[self.vertices] = np.arange(len(self.vertices))
+        return position[vertices]
+
+    def dual(self, per_edge: Array) -> Array:
+        """At each vertex, the mean over its two edges."""
+        return (per_edge + per_edge[self.previous]) / 2
+
+    def shares(self, values: Floats) -> Floats:
+        """The values as fractions of their loop's total."""
+        return values / self.sum(values)[self.loop]
+
+    def mean(self, values: Array, weights: Floats) -> Array:
+        return self.sum(values * weights) / self.sum(weights)
+
+    def progress(self, lengths: Floats) -> Floats:
+        """How far around its loop each vertex lies, from 0 up to but not including 1."""
+        shares = self.shares(lengths)
+        return run_cumsum(shares, self.first) - shares
 
     def sum(self, values: Array) -> Array:
         """Add up one value per edge, loop by loop."""

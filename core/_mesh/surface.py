@@ -1,7 +1,9 @@
 """Many islands held as one mesh, so that every step handles them all at once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -21,7 +23,8 @@ class Surface:
     lengths: Floats  # (T, 3) in units of the island's mean edge, so tolerances are relative
     unit: Floats  # (I,) that mean edge, in the units of the input
     source_corners: Ints  # (T, 3) each corner's index in the input
-    source_islands: Ints  # (I,) each island's number among all of the input's
+    source_islands: Ints  # (I,) the input's island that each is, or was cut from
+    polygons: Ints  # (T,) the input's polygon
 
     @property
     def island_count(self) -> int:
@@ -85,6 +88,9 @@ class Surface:
         curvature[self.loops.vertices] -= np.pi
         return curvature
 
+    def edge_lengths(self, halfedges: Ints) -> Floats:
+        return self.mollified_lengths.ravel()[halfedges]
+
     def island_sum(self, per_triangle: Array) -> Array:
         return group_sum(per_triangle, self.island, self.island_count)
 
@@ -105,4 +111,23 @@ class Surface:
             unit=self.unit[islands],
             source_corners=self.source_corners[kept],
             source_islands=self.source_islands[islands],
+            polygons=self.polygons[kept],
         )
+
+
+def joined_surfaces(parts: Sequence[Surface]) -> Surface:
+    def starts(sizes: list[int]) -> list[tuple[Surface, int]]:
+        return list(zip(parts, accumulate([0, *sizes[:-1]]), strict=True))
+
+    twins = starts([len(part.twin) for part in parts])
+    return Surface(
+        triangles=np.concatenate(
+            [p.triangles + n for p, n in starts([p.vertex_count for p in parts])]
+        ),
+        twin=np.concatenate([np.where(p.twin == BOUNDARY, BOUNDARY, p.twin + n) for p, n in twins]),
+        island=np.concatenate([p.island + n for p, n in starts([p.island_count for p in parts])]),
+        **{
+            name: np.concatenate([getattr(part, name) for part in parts])
+            for name in ("lengths", "unit", "source_corners", "source_islands", "polygons")
+        },
+    )

@@ -1,0 +1,106 @@
+"""One factorization for both the Dirichlet and the Neumann problem (section 4.2).
+
+With the boundary ordered last, the factor's last block gives the Dirichlet-to-Neumann matrix.
+Boundary data is then converted by small dense products, and a map costs one back-substitution.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csc_matrix, csr_matrix
+from scipy.sparse.linalg import spilu, spsolve_triangular
+
+from .._arrays import Bools, Floats, Ints, Points, to_points, to_uv
+from .._mesh.surface import Surface
+from .factor import SolveError, symmetric_lu
+from .laplace import Laplace
+
+_SHORT_BOUNDARY = 400
+_LONG_BOUNDARY = 6000  # its dense block takes 290 MB
+_ENTRIES_PER_VERTEX = 60  # about what the sparse factor has
+
+
+def prefactored(surface: Surface, is_outer: Bools) -> Laplace:
+    """The Laplace problems of one island, with every factorization done, for many maps."""
+    rim = len(surface.loops.vertices)
+    affordable = np.sqrt(_ENTRIES_PER_VERTEX * surface.vertex_count)
+    short = rim <= np.clip(affordable, _SHORT_BOUNDARY, _LONG_BOUNDARY)
+    laplace = (CondensedLaplace if short else Laplace)(surface, is_outer)
+    laplace.prefactor()
+    return laplace
+
+
+class CondensedLaplace(Laplace):
+    """The same problems on one island, with the boundary vertices as the only nodes."""
+
+    def __init__(self, surface: Surface, is_outer: Bools) -> None:
+        super().__init__(surface, is_outer)
+        rim = surface.loops.vertices
+        self._interior = _Interior(self.matrix, rim)
+        self.matrix = self._interior.schur_complement
+        self._curvature, self._island = self._interior.condense(self._curvature), self._island[rim]
+        nodes = replace(surface.loops, vertices=np.arange(len(rim)))
+        self._outer, self._holes = nodes.only(is_outer), nodes.only(~is_outer)
+
+    def harmonic_extension(self, curve: Points) -> Points:
+        rim = super().harmonic_extension(curve) if self.holes.count else curve
+        return self._interior.extend(rim)
+
+    def boundary_weights(self, weights: Floats) -> Points:
+        return super().boundary_weights(self._interior.condense(weights))
+
+
+class _Interior:
+    """The inner vertices, eliminated: A = L D Lᵀ with the `rim` last."""
+
+    def __init__(self, matrix: csr_matrix, rim: Ints) -> None:
+        inner = np.setdiff1d(np.arange(matrix.shape[0]), rim)
+        inner = inner[_elimination_order(matrix[inner][:, inner].tocsc())]
+        order, count = np.concatenate([inner, rim]), len(inner)
+        ordered = matrix[order][:, order].tocsc()
+        ordered[-1, -1] *= 2  # makes it definite, and touches only the block's last entry
+        lu = symmetric_lu(ordered, "NATURAL")
+        if (lu.perm_r != np.arange(len(order))).any():
+            raise SolveError("a pivot vanished")
+        lower, last = lu.L, lu.L[count:, count:].toarray()
+        block = last * lu.U.diagonal()[count:] @ last.T
+        np.fill_diagonal(block, block.diagonal() - block.sum(axis=1))  # constants have no flux
+        self.schur_complement: Floats = block
+        # SciPy solves a lower triangle several times as fast as an upper one, so Lᵀ is reversed.
+        self._inner, self._rim = inner[::-1], rim
+        self._triangle = csc_matrix(lower[:count, :count].T[::-1, ::-1]).sorted_indices()
+        self._coupling = csr_matrix(lower[count:, :count].T[::-1])
+
+    def condense(self, source: Floats) -> Floats:
+        """The source on the rim that has the same effect there as `source` (V,)."""
+        inside = _substitute(self._triangle.T, source[self._inner], lower=False)
+        return source[self._rim] - self._coupling.T @ inside
+
+    def extend(self, rim: Points) -> Points:
+        rhs = np.stack([self._coupling @ -column for column in to_uv(rim).T], axis=1)
+        flat = np.empty(len(self._inner) + len(rim), complex)
+        flat[self._inner] = to_points(_substitute(self._triangle, rhs, lower=True))
+        flat[self._rim] = rim
+        return flat
+
+
+def _substitute(triangle: csc_matrix, rhs: Floats, lower: bool) -> Floats:
+    if not len(rhs):
+        return rhs
+    # All that is overwritten is the diagonal, with the ones that it already has.
+    return spsolve_triangular(triangle, rhs, lower, overwrite_A=True, unit_diagonal=True)
+
+
+def _elimination_order(matrix: csc_matrix) -> Ints:
+    """SuperLU's minimum degree order, which SciPy reveals cheaply only by dropping all entries."""
+    if matrix.shape[0] < 2:
+        return np.arange(matrix.shape[0])
+    empty = spilu(
+        matrix,
+        drop_tol=1e30,
+        fill_factor=1,
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        options={"SymmetricMode": True},
+    )
+    return np.argsort(empty.perm_c)

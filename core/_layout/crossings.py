@@ -1,0 +1,80 @@
+"""Every pair of segments that cross, found exactly, in time near linear in their number."""
+
+import numpy as np
+
+from .._arrays import Bools, Floats, Ints, Points, cross, group_bounds, group_mean, run_starts
+
+_TOUCH = 1e-9  # of the group's size: the two sides of a closed slit differ by rounding alone
+_CROWD = 12  # segments in a cell, beyond which it is quartered
+_LEVELS = 24
+
+
+def crossing_pairs(start: Points, end: Points, group: Ints) -> tuple[Ints, Ints]:
+    """The pairs a < b in the same group whose interiors cross. Touching is no crossing."""
+    if not len(group):
+        return group, group
+    count = int(group.max()) + 1
+    low, size = group_bounds(np.concatenate([start, end]), np.tile(group, 2), count)
+    scale = 1 / np.maximum(np.maximum(size.real, size.imag), 1e-300)[group]
+    start, end = (start - low[group]) * scale, (end - low[group]) * scale
+    a, b = _neighbours(start, end, group)
+    crossed = _straddles(start, end, a, b)
+    a, b = a[crossed], b[crossed]
+    crossed = _straddles(start, end, b, a)
+    keys = np.unique(np.minimum(a, b)[crossed] * len(group) + np.maximum(a, b)[crossed])
+    return keys // len(group), keys % len(group)
+
+
+def _straddles(start: Points, end: Points, line: Ints, other: Ints) -> Bools:
+    origin, step = start[line], end[line] - start[line]
+    first, second = cross(step, start[other] - origin), cross(step, end[other] - origin)
+    return (first * second < 0) & (np.minimum(abs(first), abs(second)) > _TOUCH * abs(step))
+
+
+def _neighbours(start: Points, end: Points, group: Ints) -> tuple[Ints, Ints]:
+    """The pairs that share a leaf of their group's quadtree. All lie in the unit square."""
+    segment: Ints = np.arange(len(group))
+    cell = group
+    centre = np.full(len(group), 0.5 + 0.5j)
+    middle, reach = (start + end) / 2, (end - start) / 2
+    pairs, half = [], 0.5
+    for level in range(_LEVELS + 1):
+        order = np.argsort(cell, kind="stable")
+        segment, centre = segment[order], centre[order]
+        cell = np.cumsum(run_starts(cell[order])) - 1
+        sizes = np.bincount(cell)
+        # Quartering cannot part segments that are much longer than the cell.
+        length = group_mean(np.abs(reach[segment]), np.ones(len(cell)), cell, len(sizes))
+        crowded = ((sizes > _CROWD) & (length < 4 * half) & (level < _LEVELS))[cell]
+        pairs.append(_pairs_within(segment[~crowded], cell[~crowded]))
+        if not crowded.any():
+            break
+        half /= 2
+        segment, cell, centre = _quartered(segment, cell, centre, crowded, half)
+        inside = _meets_cell(middle[segment] - centre, reach[segment], half + _TOUCH)
+        segment, cell, centre = segment[inside], cell[inside], centre[inside]
+    a, b = (np.concatenate(side) for side in zip(*pairs, strict=True))
+    return a, b
+
+
+def _quartered(
+    segment: Ints, cell: Ints, centre: Points, crowded: Bools, half: float
+) -> tuple[Ints, Ints, Points]:
+    centres = centre[crowded, None] + half * np.array([-1 - 1j, 1 - 1j, -1 + 1j, 1 + 1j])
+    cells = 4 * cell[crowded, None] + np.arange(4)
+    return np.repeat(segment[crowded], 4), cells.ravel(), centres.ravel()
+
+
+def _meets_cell(offset: Points, reach: Points, half: float) -> Bools:
+    """Separating axes: both of the square's, and the segment's normal."""
+    across: Floats = np.abs(reach.real)
+    up: Floats = np.abs(reach.imag)
+    near = (np.abs(offset.real) <= half + across) & (np.abs(offset.imag) <= half + up)
+    return near & (np.abs(cross(offset, reach)) <= half * (across + up))
+
+
+def _pairs_within(members: Ints, cell: Ints) -> tuple[Ints, Ints]:
+    later = np.searchsorted(cell, cell, "right") - np.arange(len(cell)) - 1
+    first = np.repeat(np.arange(len(cell)), later)
+    step = np.arange(len(first)) - np.repeat(np.cumsum(later) - later, later) + 1
+    return members[first], members[first + step]

@@ -1,0 +1,41 @@
+"""What went wrong with which island, and what else the user should be told."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ._arrays import Bools, Ints
+from ._mesh.surface import Surface
+from ._status import Status
+
+
+class Ledger:
+    """Kept by the islands of the input, before any automatic cut."""
+
+    def __init__(self, status: Ints) -> None:
+        self.status = status
+        self.reasons: dict[int, str] = {}  # where the status's own reason says too little
+        self._notes: dict[str, set[int]] = defaultdict(set)
+
+    def set_aside(self, surface: Surface, failed: Bools, why: Status) -> Surface:
+        """Record the failed islands, and return the others."""
+        self.status[surface.source_islands[failed]] = why
+        return surface.only(~failed)
+
+    def explain(self, surface: Surface, reasons: dict[int, str], why: Status) -> Bools:
+        """Record islands that failed each for its own reason, and mark them."""
+        for island, reason in reasons.items():
+            self.status[surface.source_islands[island]] = why
+            self.reasons[int(surface.source_islands[island])] = reason
+        return np.isin(np.arange(surface.island_count), list(reasons))
+
+    def note(self, surface: Surface, islands: Bools | Ints, predicate: str) -> None:
+        """`predicate` follows "3 islands" or "1 island", so it is in the past tense."""
+        if concerned := surface.source_islands[islands].tolist():
+            self._notes[predicate].update(concerned)
+
+    def notes(self) -> tuple[str, ...]:
+        return tuple(
+            f"{len(islands)} island{'s' * (len(islands) > 1)} {predicate}"
+            for predicate, islands in self._notes.items()
+        )

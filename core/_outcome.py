@@ -1,0 +1,65 @@
+"""Gather the placed islands and the failed ones into a `Result`, in the input's order."""
+
+from collections import defaultdict
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Ints, Points, group_min, to_uv
+from ._flat import Flat, Pose
+from ._layout.report import NOTHING, measure
+from ._layout.texels import to_texels
+from ._ledger import Ledger
+from ._result import Result
+from ._status import Status
+
+
+def gather_result(
+    layout: tuple[Flat, Points] | None, uv: Points, island: Ints, ledger: Ledger, tile: complex
+) -> Result:
+    """`uv` (3T,) holds the present UVs and gets the new. `island` (T,) is as before any cut."""
+    before = len(ledger.status)
+    island, status = island.copy(), ledger.status
+    if layout:
+        surface = layout[0].surface
+        island[surface.source_corners[:, 0] // 3] = before + surface.island
+        status = np.concatenate([status, np.full(surface.island_count, Status.OK.value)])
+    number, order = _by_first_triangle(island, len(status))
+    measures = {name: np.full(len(order), value) for name, value in asdict(NOTHING).items()}
+    details: dict[int, dict[str, Any]] = defaultdict(dict)
+    for failed, reason in ledger.reasons.items():
+        details[number[failed]]["reason"] = reason
+    quality, notes = NOTHING, ledger.notes()
+    if layout:
+        flat, placed = layout
+        uv[surface.source_corners] = placed[surface.triangles]
+        stretched = (flat.pose == Pose.FILL)[surface.vertex_island]
+        shapes = np.where(stretched, to_texels(placed, tile), flat.points)
+        measured, quality = measure(surface, shapes, placed)
+        for name, values in measured.items():
+            measures[name][number[before:]] = values
+        for rectangle in np.flatnonzero(np.isfinite(flat.aspect_ratio)):
+            details[number[before + rectangle]]["aspect_ratio"] = float(
+                flat.aspect_ratio[rectangle]
+            )
+    return Result(
+        uv=to_uv(uv.reshape(-1, 3)),
+        unwrapped=island >= before,
+        cuts=np.empty((0, 2), np.intp),
+        quality=quality,
+        notes=notes,
+        _island=number[island],
+        _status=status[order],
+        _measures=measures,
+        _details=dict(details),
+    )
+
+
+def _by_first_triangle(island: Ints, count: int) -> tuple[Ints, Ints]:
+    """The new number of each island that has triangles, and the old number of each new one."""
+    first = group_min(np.arange(len(island)), island, count)
+    order = np.argsort(first, kind="stable")[: np.isfinite(first).sum()]
+    number = np.full(count, -1)
+    number[order] = np.arange(len(order))
+    return number, order

@@ -1,0 +1,59 @@
+"""Everything that steers one unwrap, checked and in the core's own types."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from . import _inputs
+from ._arrays import Floats, Ints
+from ._errors import UnwrapError
+from ._layout.texels import to_texels
+from ._marks import Located, Marks, locate, locate_values
+from ._options import Options
+from ._shape.outline import Outline, make_outline
+
+Progress = Callable[[str, float], None]
+"""Told the stage and the share done, now and then. It may raise to stop the unwrap."""
+
+
+@dataclass(frozen=True)
+class BoundaryMarks:
+    corners: Located
+    scale_handles: Located
+    bend_handles: Located
+    centres: Located
+    ups: Located
+    anchors: Located
+
+
+@dataclass(frozen=True)
+class Request:
+    positions: Floats
+    triangles: Ints
+    options: Options
+    tile: complex  # its width + i height in texel space
+    marks: BoundaryMarks
+    outline: Outline | None  # in texel space
+    progress: Progress
+
+
+def located_marks(marks: Marks, triangles: Ints, count: int) -> BoundaryMarks:
+    return BoundaryMarks(
+        corners=locate_values("corners", marks.corners, triangles, count, blanks=True),
+        scale_handles=locate_values("scale_handles", marks.scale_handles, triangles, count),
+        bend_handles=locate_values("bend_handles", marks.bend_handles, triangles, count),
+        centres=locate("centres", marks.centres, triangles, count),
+        ups=locate("ups", marks.ups, triangles, count),
+        anchors=locate("anchors", marks.anchors, triangles, count),
+    )
+
+
+def target_outline(curve: ArrayLike | None, options: Options, tile: complex) -> Outline | None:
+    if options.shape != "CURVE":
+        if curve is not None:
+            raise UnwrapError(f"A curve is given but shape is {options.shape}; choose shape=CURVE")
+        return None
+    if curve is None:
+        raise UnwrapError("shape=CURVE needs an outline; choose a closed curve or an edge loop")
+    return make_outline(to_texels(_inputs.as_plane_points("curve", curve), tile))
