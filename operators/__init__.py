@@ -2,11 +2,21 @@
 
 import bpy
 
+from ._marks import UV_OT_bff_clear_marks, UV_OT_bff_mark
 from ._pattern import EXPORT_MESH_OT_bff_pattern, OBJECT_OT_bff_flat_copy
 from ._settings import Settings
+from ._sphere import OBJECT_OT_bff_map_to_sphere
 from ._unwrap import UV_OT_bff_unwrap
 
-_CLASSES = (Settings, UV_OT_bff_unwrap, OBJECT_OT_bff_flat_copy, EXPORT_MESH_OT_bff_pattern)
+_CLASSES = (
+    Settings,
+    UV_OT_bff_unwrap,
+    UV_OT_bff_mark,
+    UV_OT_bff_clear_marks,
+    OBJECT_OT_bff_map_to_sphere,
+    OBJECT_OT_bff_flat_copy,
+    EXPORT_MESH_OT_bff_pattern,
+)
 
 
 def register() -> None:

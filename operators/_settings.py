@@ -3,8 +3,8 @@
 from dataclasses import fields
 from typing import Any
 
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
-from bpy.types import Context, Mesh, PropertyGroup, UILayout
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.types import Context, Mesh, PropertyGroup
 
 from ..core import Options
 from ..core._options import SPECS
@@ -24,6 +24,12 @@ def option_properties(flags: set[Any]) -> dict[str, Any]:
         options=flags,
         search=_uv_map_names,
     )
+    properties["outline"] = StringProperty(
+        name="Outline",
+        description="Closed curve, or mesh that is a loop of edges, for the boundary to land on",
+        options=flags,
+        search=_outline_names,
+    )
     return properties
 
 
@@ -38,8 +44,18 @@ def _property(name: str, default: Any, flags: set[Any]) -> Any:
     if spec.choices:
         items = [(c.name, c.label, c.description, c.number) for c in spec.choices]
         return EnumProperty(items=items, **common)
-    common |= {"min": spec.limits[0], "max": spec.limits[1], "step": 0.1, "precision": 3}
+    if isinstance(default, bool):
+        return BoolProperty(**common)
+    common |= {"min": spec.limits[0], "max": spec.limits[1]}
+    if isinstance(default, int):
+        return IntProperty(**common)
+    common |= {"step": 0.1, "precision": 3}
     return FloatProperty(**common)
+
+
+def _outline_names(_owner: Any, context: Context | None, _typed: str) -> list[str]:
+    objects = context.scene.objects if context else ()
+    return [o.name for o in objects if o.type in {"CURVE", "MESH", "FONT"} and o != context.object]
 
 
 def _uv_map_names(_owner: Any, context: Context | None, _typed: str) -> list[str]:
@@ -59,16 +75,3 @@ NAMES = tuple(Settings.__annotations__)
 
 def scene_settings(context: Context) -> Any:
     return context.scene.bff_unwrap
-
-
-def draw_options(layout: UILayout, source: Any) -> None:
-    """Draw the options that apply, for the redo panel and the sidebar alike."""
-    layout.use_property_split = True
-    layout.use_property_decorate = False
-    layout.prop(source, "shape")
-    layout.prop(source, "cuts")
-    layout.prop(source, "pack")
-    if source.pack != "IN_PLACE":
-        layout.prop(source, "margin")
-    layout.prop(source, "uv_map", icon="GROUP_UVS", placeholder="Active")
-    layout.prop(source, "correct_aspect")

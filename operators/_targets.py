@@ -1,6 +1,11 @@
 """Which objects an operator acts on, or why it cannot act."""
 
-from bpy.types import Context, Object
+from typing import TYPE_CHECKING
+
+from bpy.types import Context, Object, Operator, SpaceImageEditor
+
+if TYPE_CHECKING:
+    from ..scene._read import Faces
 
 
 def why_disabled(context: Context) -> str | None:
@@ -27,3 +32,25 @@ def mesh_objects(context: Context) -> list[Object]:
     objects = context.objects_in_mode_unique_data if editing else context.selected_objects
     meshes = [obj for obj in objects or () if obj.type == "MESH"]
     return sorted(meshes, key=lambda obj: obj != context.active_object)
+
+
+def poll_edit_mode(operator: type[Operator], context: Context) -> bool:
+    reason = why_disabled(context) or (context.mode != "EDIT_MESH" and "Switch to Edit Mode")
+    if reason:
+        operator.poll_message_set(reason)
+    return not reason
+
+
+def uv_editor(context: Context) -> SpaceImageEditor | None:
+    return context.space_data if isinstance(context.space_data, SpaceImageEditor) else None
+
+
+def chosen_faces(context: Context) -> "Faces":
+    """Which selection counts, given the mode and the editor that an operator is called from."""
+    from ..scene._read import Faces  # SciPy loads on first use, not on enabling
+
+    if context.mode != "EDIT_MESH":
+        return Faces.ALL
+    if not uv_editor(context):
+        return Faces.SELECTED
+    return Faces.UV_SYNCED if context.tool_settings.use_uv_select_sync else Faces.UV_SELECTED

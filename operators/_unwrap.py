@@ -1,16 +1,14 @@
 """UV > BFF Unwrap."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from bpy.types import Context, Event, Operator, SpaceImageEditor
+from bpy.types import Context, Event, Operator
 
 from ..core import UnwrapError
-from ..core._options import options_from
-from ._settings import NAMES, draw_options, option_properties, scene_settings
-from ._targets import is_linked, mesh_objects, why_disabled
-
-if TYPE_CHECKING:
-    from ..scene._unwrap import Outcome
+from ._draw import draw_options
+from ._job import job_for
+from ._settings import NAMES, option_properties, scene_settings
+from ._targets import why_disabled
 
 
 class UV_OT_bff_unwrap(Operator):
@@ -39,7 +37,8 @@ class UV_OT_bff_unwrap(Operator):
 
     def execute(self, context: Context) -> set[Any]:
         try:
-            outcome = self._unwrap(context)
+            job = job_for(context, self.properties)
+            outcome = job.write(job.compute())
         except UnwrapError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
@@ -51,30 +50,3 @@ class UV_OT_bff_unwrap(Operator):
         for warning in reversed(outcome.warnings):
             self.report({"WARNING"}, warning)
         return {"FINISHED"}
-
-    def _unwrap(self, context: Context) -> "Outcome":
-        from ..scene._read import Faces  # SciPy loads on first use, not on enabling
-        from ..scene._unwrap import unwrap_objects
-
-        objects = mesh_objects(context)
-        if not objects:
-            raise UnwrapError("No mesh is selected; select the objects to unwrap")
-        editor = context.space_data if isinstance(context.space_data, SpaceImageEditor) else None
-        faces = Faces.SELECTED if context.mode == "EDIT_MESH" else Faces.ALL
-        if editor and faces is Faces.SELECTED:
-            synced = context.tool_settings.use_uv_select_sync
-            faces = Faces.UV_SYNCED if synced else Faces.UV_SELECTED
-        outcome = unwrap_objects(
-            [obj for obj in objects if not is_linked(obj)],
-            options_from(self),
-            faces=faces,
-            uv_map=self.properties.uv_map,
-            correct_aspect=self.properties.correct_aspect,
-            shown_image=editor.image if editor else None,
-        )
-        outcome.warnings.extend(
-            f'Skipped "{obj.name}": its mesh is linked from a library; make it local first'
-            for obj in objects
-            if is_linked(obj)
-        )
-        return outcome

@@ -16,7 +16,15 @@ def summary(result: Result) -> str:
     return (
         f"Unwrapped {_counted(done, 'island')}: "
         f"angle distortion {quality.q - 1:.1%}, area distortion {quality.area:.1%}"
+        f"{_aspect_ratios(result.aspect_ratios)}"
     )
+
+
+def _aspect_ratios(ratios: Sequence[float]) -> str:
+    if not ratios:
+        return ""
+    low, high = f"{min(ratios):.4g}:1", f"{max(ratios):.4g}:1"
+    return f", natural aspect ratio {low if low == high else f'{low} to {high}'}"
 
 
 def failure_messages(result: Result, parts: Sequence[Part]) -> list[str]:

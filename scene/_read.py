@@ -1,7 +1,6 @@
 """From a mesh object to arrays, in bulk and without changing the object."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, cast
@@ -11,9 +10,11 @@ import bpy
 import numpy as np
 from bpy.types import Mesh, Object
 
-from ..core._arrays import Array, Bools, Floats, Ints
+from ..core._arrays import Bools, Floats, Ints
+from ._bulk import attribute, bulk, corner_vertices, face_starts, readable, seam_flags
+from ._marks import MeshMarks, has_newer_marks, read_marks
 
-_SEAM = "uv_seam" if bpy.app.version >= (4, 5) else ".uv_seam"
+_bulk = bulk
 
 
 class Faces(Enum):
@@ -39,6 +40,8 @@ class Part:
     seams: Ints  # (S, 2) vertices
     uv: Floats | None  # (T, 3, 2), if the UV map exists
     pinned: Bools  # (T, 3)
+    marks: MeshMarks
+    has_newer_marks: bool  # in a format that this release cannot read
 
 
 def mesh_of(obj: Object) -> Mesh:
@@ -50,62 +53,50 @@ def face_count(objects: Sequence[Object]) -> int:
 
 
 def read_part(obj: Object, faces: Faces, uv_map: str) -> Part:
-    with _readable(mesh_of(obj)) as mesh:
+    with readable(mesh_of(obj)) as mesh:
         mesh.calc_loop_triangles()
         # Any other dtype takes a path that is 100 times slower.
-        corners = _bulk(mesh.loop_triangles, "loops", np.uint32, 3).astype(np.intp)
-        polygons = _bulk(mesh.loop_triangle_polygons, "value", np.int32)
+        corners = bulk(mesh.loop_triangles, "loops", np.uint32, 3).astype(np.intp)
+        polygons = bulk(mesh.loop_triangle_polygons, "value", np.int32)
         chosen = _chosen_faces(mesh_of(obj), mesh, faces)[polygons]
         corners, polygons = corners[chosen], polygons[chosen]
-        positions = _attribute(mesh, "position", len(mesh.vertices), np.float32, 3, "vector")
-        edges = _attribute(mesh, ".edge_verts", len(mesh.edges), np.int32, 2)
+        positions = attribute(mesh, "position", len(mesh.vertices), np.float32, 3, "vector")
+        edges = attribute(mesh, ".edge_verts", len(mesh.edges), np.int32, 2)
         with np.errstate(invalid="ignore"):
             positions = np.einsum("vj,ij->vi", positions, np.array(obj.matrix_world)[:3, :3])
         return Part(
             obj=obj,
             uv_map=uv_map,
             positions=positions,
-            triangles=_attribute(mesh, ".corner_vert", len(mesh.loops), np.int32)[corners],
+            triangles=corner_vertices(mesh)[corners],
             corners=corners,
             polygons=polygons,
-            materials=_attribute(mesh, "material_index", len(mesh.polygons), np.int32)[polygons],
-            seams=edges[_attribute(mesh, _SEAM, len(mesh.edges), bool)],
+            materials=attribute(mesh, "material_index", len(mesh.polygons), np.int32)[polygons],
+            seams=edges[seam_flags(mesh)],
             uv=read_uvs(mesh, uv_map)[corners] if uv_map in mesh.uv_layers else None,
-            pinned=_attribute(mesh, f".pn.{uv_map}", len(mesh.loops), bool)[corners],
+            pinned=attribute(mesh, f".pn.{uv_map}", len(mesh.loops), bool)[corners],
+            marks=read_marks(mesh),
+            has_newer_marks=has_newer_marks(mesh),
         )
 
 
 def read_uvs(mesh: Mesh, uv_map: str) -> Floats:
-    return _bulk(mesh.uv_layers[uv_map].uv, "vector", np.float32, 2)
-
-
-@contextmanager
-def _readable(mesh: Mesh) -> Iterator[Mesh]:
-    """In Edit Mode a mesh's attributes are empty, so stand in a copy of what is being edited."""
-    if not mesh.is_editmode:
-        yield mesh
-        return
-    copy = bpy.data.meshes.new("BFF Unwrap")
-    try:
-        bmesh.from_edit_mesh(mesh).to_mesh(copy)
-        yield copy
-    finally:
-        bpy.data.meshes.remove(copy)
+    return bulk(mesh.uv_layers[uv_map].uv, "vector", np.float32, 2)
 
 
 def _chosen_faces(original: Mesh, mesh: Mesh, faces: Faces) -> Bools:
     count = len(mesh.polygons)
     if faces is Faces.ALL or not count:
         return np.ones(count, bool)
-    chosen = _attribute(mesh, ".select_poly", count, bool)
-    chosen &= ~_attribute(mesh, ".hide_poly", count, bool)
-    if name := _uv_selection_name(original, faces):
-        selected = _attribute(mesh, name, len(mesh.loops), bool)
-        chosen &= np.logical_and.reduceat(selected, _bulk(mesh.polygons, "loop_start", np.int32))
+    chosen = attribute(mesh, ".select_poly", count, bool)
+    chosen &= ~attribute(mesh, ".hide_poly", count, bool)
+    if name := uv_selection_name(original, faces):
+        selected = attribute(mesh, name, len(mesh.loops), bool)
+        chosen &= np.logical_and.reduceat(selected, face_starts(mesh))
     return chosen
 
 
-def _uv_selection_name(mesh: Mesh, faces: Faces) -> str | None:
+def uv_selection_name(mesh: Mesh, faces: Faces) -> str | None:
     """The corner attribute that narrows the face selection, if one does."""
     if faces is Faces.SELECTED or not mesh.uv_layers.active:
         return None
@@ -113,19 +104,3 @@ def _uv_selection_name(mesh: Mesh, faces: Faces) -> str | None:
         return f".vs.{mesh.uv_layers.active.name}" if faces is Faces.UV_SELECTED else None
     edited: Any = bmesh.from_edit_mesh(mesh)
     return ".uv_select_vert" if faces is Faces.UV_SELECTED or edited.uv_select_sync_valid else None
-
-
-def _attribute(
-    mesh: Mesh, name: str, size: int, dtype: type, width: int = 1, field: str = "value"
-) -> Array:
-    """An attribute's values. Blender drops one that is all zero, so missing means zero."""
-    attribute: Any = mesh.attributes.get(name)
-    if attribute is None:
-        return np.zeros((size, width) if width > 1 else size, dtype)
-    return _bulk(attribute.data, field, dtype, width)
-
-
-def _bulk(collection: Any, field: str, dtype: type, width: int = 1) -> Array:
-    values: Array = np.empty(len(collection) * width, dtype)
-    collection.foreach_get(field, values)
-    return values.reshape(-1, width) if width > 1 else values

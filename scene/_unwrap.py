@@ -2,11 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from bpy.types import Image, Object
 
 from ..core import Options, Result, UnwrapError, unwrap
+from ..core._arrays import Floats
+from ..core._layout.arrange import TightPacker
+from ..core._request import Progress
+from ._arguments import core_arguments
 from ._aspect import image_aspects
 from ._messages import failure_messages, fault_messages, summary
 from ._packer import pack_tightly
@@ -21,7 +26,47 @@ class Outcome:
     warnings: list[str]
 
 
-def unwrap_objects(
+@dataclass(frozen=True)
+class Job:
+    """Meshes that have been read. Only `write` changes anything."""
+
+    parts: list[Part]
+    options: Options
+    aspects: list[float]
+    outline: Floats | None
+    warnings: list[str]
+
+    def compute(
+        self, progress: Progress | None = None, packer: TightPacker = pack_tightly
+    ) -> Result:
+        """Safe in another thread, except for the default `packer`, which calls Blender."""
+        return unwrap(
+            **core_arguments(self.parts),
+            options=self.options,
+            aspect=self.aspects[0],
+            packer=packer,
+            curve=self.outline,
+            progress=progress,
+        )
+
+    def write(self, result: Result) -> Outcome:
+        warnings = failure_messages(result, self.parts)
+        if not result.unwrapped.any():
+            raise UnwrapError(". ".join(warnings))
+        had_maps = any(mesh_of(part.obj).uv_layers for part in self.parts)
+        warnings += _write_parts(self.parts, result) + fault_messages(result)
+        if not had_maps:
+            select_new_uvs()
+        return Outcome(result, summary(result), [*warnings, *result.notes, *self.warnings])
+
+
+def unwrap_objects(objects: Iterable[Object], options: Options, **settings: Any) -> Outcome:
+    """Takes the arguments of `read_job`. UnwrapError means that nothing changed."""
+    job = read_job(objects, options, **settings)
+    return job.write(job.compute())
+
+
+def read_job(
     objects: Iterable[Object],
     options: Options,
     *,
@@ -29,8 +74,9 @@ def unwrap_objects(
     uv_map: str = "",
     correct_aspect: bool = True,
     shown_image: Image | None = None,
-) -> Outcome:
-    """Unwrap each mesh once, as its first object scales it. UnwrapError means nothing changed."""
+    outline: Floats | None = None,
+) -> Job:
+    """Read each mesh once, as its first object scales it."""
     first_users = {obj.data: obj for obj in reversed(list(objects))}
     users = sorted(first_users.values(), key=lambda obj: obj.name_full)
     parts = [read_part(obj, faces, writable_uv_map(obj, uv_map)) for obj in users]
@@ -38,20 +84,21 @@ def unwrap_objects(
     if not parts:
         raise UnwrapError(_NOTHING_CHOSEN[faces])
     aspects = image_aspects(parts, shown_image) if correct_aspect else [1.0]
-    result = _unwrap_parts(parts, options, aspects[0])
-    warnings = failure_messages(result, parts)
-    if not result.unwrapped.any():
-        raise UnwrapError(". ".join(warnings))
-    had_maps = any(mesh_of(obj).uv_layers for obj in users)
-    warnings += _write_parts(parts, result) + fault_messages(result)
-    if not had_maps:
-        select_new_uvs()
+    return Job(parts, options, aspects, outline, _reading_warnings(parts, aspects))
+
+
+def _reading_warnings(parts: Sequence[Part], aspects: list[float]) -> list[str]:
+    warnings = [
+        f'"{part.obj.name}" has marks from a newer BFF Unwrap, which played no part; update it'
+        for part in parts
+        if part.has_newer_marks
+    ]
     if len(aspects) > 1:
         warnings.append(
             f"The materials' images differ in shape, and the layout suits {aspects[0]:.3g}:1; "
             "unwrap each material's faces on their own"
         )
-    return Outcome(result, summary(result), warnings)
+    return warnings
 
 
 _NO_UVS_SELECTED = "No face is selected in the UV editor; select whole faces there"
@@ -61,23 +108,6 @@ _NOTHING_CHOSEN = {
     Faces.UV_SELECTED: _NO_UVS_SELECTED,
     Faces.UV_SYNCED: _NO_UVS_SELECTED,
 }
-
-
-def _unwrap_parts(parts: Sequence[Part], options: Options, aspect: float) -> Result:
-    vertex_starts = np.cumsum([0, *(len(part.positions) for part in parts[:-1])])
-    polygon_starts = np.cumsum([0, *(part.polygons.max() + 1 for part in parts[:-1])])
-    shifted = list(zip(parts, vertex_starts, polygon_starts, strict=True))
-    uvs = [np.zeros((*p.triangles.shape, 2)) if p.uv is None else p.uv for p in parts]
-    return unwrap(
-        np.concatenate([part.positions for part in parts]),
-        np.concatenate([part.triangles + start for part, start, _ in shifted]),
-        np.concatenate([part.seams + start for part, start, _ in shifted]),
-        options,
-        polygons=np.concatenate([part.polygons + start for part, _, start in shifted]),
-        uv=np.concatenate(uvs) if any(part.uv is not None for part in parts) else None,
-        aspect=aspect,
-        packer=pack_tightly,
-    )
 
 
 def _write_parts(parts: Sequence[Part], result: Result) -> list[str]:

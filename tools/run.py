@@ -23,6 +23,10 @@ def demo(args: Namespace) -> None:
     run(environments.any_blender(), ROOT / "tools" / "demo.py", args.output.resolve())
 
 
+def gallery(_args: Namespace) -> None:
+    run(environments.any_blender(), ROOT / "tools" / "gallery.py", ROOT / "docs" / "pictures")
+
+
 def test(args: Namespace) -> None:
     wanted = args.blender or environments.TESTED
     # CI must cover everything. Elsewhere, test what this machine can, and say what was left out.
@@ -75,6 +79,7 @@ def main() -> None:
     add("test", "Run the tests in real Blender; other arguments go to pytest").add_argument(
         "--blender", action="append", choices=environments.BLENDERS, help="test only this version"
     )
+    add("gallery", "Redraw the manual's pictures of shapes")
     add("lint", "Run ruff on everything and mypy on the source")
     zips = add("build", "Write the extension zips")
     zips.add_argument(
@@ -88,7 +93,9 @@ def main() -> None:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     args.rest = rest
     try:
-        {"demo": demo, "test": test, "lint": lint, "build": build}[args.command](args)
+        {"demo": demo, "gallery": gallery, "test": test, "lint": lint, "build": build}[
+            args.command
+        ](args)
     except SetupError as error:
         sys.exit(f"error: {error}")
 

@@ -15,6 +15,13 @@ def _draw_unwrap(menu: Menu, _context: Context) -> None:
 def _draw_object(menu: Menu, context: Context) -> None:
     _draw_unwrap(menu, context)
     menu.layout.operator("object.bff_flat_copy")
+    menu.layout.operator("object.bff_map_to_sphere")
+
+
+def _draw_uv(menu: Menu, context: Context) -> None:
+    _draw_unwrap(menu, context)
+    menu.layout.operator_menu_enum("uv.bff_mark", "kind")
+    menu.layout.operator_menu_enum("uv.bff_clear_marks", "kind")
 
 
 def _draw_export(menu: Menu, _context: Context) -> None:
@@ -23,7 +30,7 @@ def _draw_export(menu: Menu, _context: Context) -> None:
 
 # Both editors draw the one Unwrap menu. Object Mode has no UV menu, and F3 finds only menu items.
 ENTRIES: tuple[tuple[Any, Any], ...] = (
-    (bpy.types.IMAGE_MT_uvs_unwrap, _draw_unwrap),
+    (bpy.types.IMAGE_MT_uvs_unwrap, _draw_uv),
     (bpy.types.VIEW3D_MT_object, _draw_object),
     (bpy.types.TOPBAR_MT_file_export, _draw_export),
 )

@@ -2,7 +2,8 @@
 
 from bpy.types import Context, Panel
 
-from ..operators._settings import draw_options, scene_settings
+from ..operators._draw import draw_options
+from ..operators._settings import scene_settings
 
 
 class _UnwrapPanel(Panel):

@@ -1,0 +1,38 @@
+"""From an operator's context and properties to the job that `scene` runs."""
+
+from typing import TYPE_CHECKING, Any
+
+from bpy.types import Context
+
+from ..core import UnwrapError
+from ..core._options import options_from
+from ._targets import chosen_faces, is_linked, mesh_objects, uv_editor
+
+if TYPE_CHECKING:
+    from ..scene._unwrap import Job
+
+
+def job_for(context: Context, settings: Any) -> "Job":
+    from ..scene._outline import outline_named  # SciPy loads on first use, not on enabling
+    from ..scene._unwrap import read_job
+
+    onto = settings.outline if settings.shape == "CURVE" else None
+    objects = [obj for obj in mesh_objects(context) if obj.name != onto]
+    if not objects:
+        raise UnwrapError("No mesh is selected; select the objects to unwrap")
+    editor = uv_editor(context)
+    job = read_job(
+        [obj for obj in objects if not is_linked(obj)],
+        options_from(settings),
+        faces=chosen_faces(context),
+        uv_map=settings.uv_map,
+        correct_aspect=settings.correct_aspect,
+        shown_image=editor.image if editor else None,
+        outline=None if onto is None else outline_named(onto),
+    )
+    job.warnings.extend(
+        f'Skipped "{obj.name}": its mesh is linked from a library; make it local first'
+        for obj in objects
+        if is_linked(obj)
+    )
+    return job
