@@ -12,6 +12,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import application
 import environments
 import extension
 from project import ROOT, SetupError, copy_source, run
@@ -48,6 +49,20 @@ def test(args: Namespace) -> None:
         print(f"NOT TESTED with {gap}")
 
 
+def window(args: Namespace) -> None:
+    python = environments.any_blender()
+    with application.installed(python) as description:
+        os.environ["BFF_APPLICATION"] = description
+        os.environ["BFF_SCREENSHOTS"] = str(args.output.resolve())
+        run(python, "-m", "pytest", "tests/window", *args.rest, timeout=_TEST_SECONDS)
+
+
+def bench(args: Namespace) -> None:
+    python = environments.blender("4.5")
+    run(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "xatlas")
+    run(python, ROOT / "benchmarks" / "bench.py", *args.rest)
+
+
 def lint(_args: Namespace) -> None:
     python = environments.linters()
     run(python, "-m", "ruff", "check", ".")
@@ -79,6 +94,13 @@ def main() -> None:
     add("test", "Run the tests in real Blender; other arguments go to pytest").add_argument(
         "--blender", action="append", choices=environments.BLENDERS, help="test only this version"
     )
+    add("window", "Test the zip in the Blender application; others go to pytest").add_argument(
+        "--output",
+        type=Path,
+        default=ROOT / "out" / "window",
+        help="folder for the screenshots (default: out/window/)",
+    )
+    add("bench", "Compare with other unwrappers; other arguments go to benchmarks/bench.py")
     add("gallery", "Redraw the manual's pictures of shapes")
     add("lint", "Run ruff on everything and mypy on the source")
     zips = add("build", "Write the extension zips")
@@ -89,13 +111,12 @@ def main() -> None:
         "--output", type=Path, default=ROOT / "dist", help="folder to write (default: dist/)"
     )
     args, rest = parser.parse_known_args()
-    if rest and args.command != "test":
+    if rest and args.command not in {"test", "window", "bench"}:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     args.rest = rest
+    actions = (demo, gallery, test, window, bench, lint, build)
     try:
-        {"demo": demo, "gallery": gallery, "test": test, "lint": lint, "build": build}[
-            args.command
-        ](args)
+        {action.__name__: action for action in actions}[args.command](args)
     except SetupError as error:
         sys.exit(f"error: {error}")
 

@@ -67,6 +67,28 @@ def ensure_cholmod_build_tools(python: Path) -> None:
         _install([package for package, found in present.items() if not found])
 
 
+def ensure_debootstrap() -> None:
+    _install([] if shutil.which("debootstrap") else ["debootstrap"])
+
+
+def mirror() -> str:
+    """The Debian mirror that this machine's apt uses."""
+    run("apt-get", "update", "-qq")
+    query = ("indextargets", "--format", "$(REPO_URI) $(CODENAME)", "Origin: Debian")
+    for line in _output("apt-get", *query).splitlines():
+        address, _, release = line.partition(" ")
+        if "-" not in release:  # as the suites of security fixes and updates have
+            return address
+    raise SetupError("apt knows no Debian mirror. Add Blender 4.3 or later to the PATH instead")
+
+
+def run_quietly(*command: str | Path) -> None:
+    """Show the output only on failure."""
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
+    if done.returncode:
+        raise SetupError(f"`{command[0]}` failed:\n{done.stdout.decode(errors='replace')[-4000:]}")
+
+
 def _loads(library: str) -> bool:
     try:
         ctypes.CDLL(library)
