@@ -1,76 +1,135 @@
-"""Arguments, messages and exit codes. Blender loads only once the arguments are sound."""
+"""The command from start to end. Blender runs only in other processes, which can fail alone."""
 
+import os
+import signal
 import sys
-from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
-from dataclasses import fields
+import threading
+from argparse import Namespace
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from importlib.util import find_spec
 from pathlib import Path
+from threading import Event
 
-from ..core import Options, UnwrapError
-from ..core._options import SPECS, options_from
-from ._quiet import quiet_stdout
+from ..core import UnwrapError
+from ._arguments import make_parser
+from ._drafts import new_tag, publish, sweep
+from ._job import FAILED, Job, Json, Record
+from ._journal import Journal
+from ._plan import output_folder, plan
+from ._progress import Progress
+from ._report import Report, held_to
+from ._run import Run, Runner
+from ._run.cluster import cluster_runner
+from ._run.local import local_runner
 
-_SUCCESS, _FAILURE = 0, 1  # argparse exits with 2 on wrong usage
+_FAILURE, _INTERRUPTED = 1, 130  # argparse exits with 2 on wrong usage
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command with `argv`, or the process's arguments, and return its exit code."""
-    parser = _parser()
-    args = parser.parse_args(argv)
-    try:
-        options = options_from(args)
-        _check_paths(args)
-    except UnwrapError as error:
-        parser.error(str(error))
-    if find_spec("bpy") is None:
-        parser.error('Blender is not installed here; install this package with the extra "blender"')
-    from ._job import unwrap_file
+    return run_command("bff-unwrap", argv)
 
+
+def run_command(program: str, argv: Sequence[str] | None) -> int:
+    parser = make_parser(program)
+    args = parser.parse_intermixed_args(argv)
     try:
-        with quiet_stdout():
-            outcome = unwrap_file(args.input, args.output, options)
+        jobs = plan(args)
+        journal = _journal(args, jobs)
+        runner = _runner(args)
     except (UnwrapError, OSError) as error:
-        print(f"{args.input}: error: {error}", file=sys.stderr)
+        parser.error(str(error))
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    report, progress = Report(jobs, args.report), Progress(len(jobs))
+    try:
+        with _stop_on_signals() as stop:
+            with closing(_records(args, jobs, runner, journal, stop, progress)) as records:
+                for job, record in records:
+                    judged = held_to(args.fail_above, record)
+                    report.add(job, judged)
+                    progress.add(job, judged)
+            progress.finish(report.counts)
+            report.write()
+    except OSError as error:
+        print(f"{program}: error: {error}", file=sys.stderr)
         return _FAILURE
-    print(f"{args.input} -> {args.output}: {outcome.summary}")
-    for warning in outcome.warnings:
-        print(f"{args.input}: warning: {warning}", file=sys.stderr)
-    return _SUCCESS if outcome.complete else _FAILURE
+    return report.exit_code
 
 
-def _parser() -> ArgumentParser:
-    parser = ArgumentParser(
-        prog="bff-unwrap",
-        description="Unwrap a mesh by Boundary First Flattening, cut along its present UV borders.",
-        epilog="Exit status: 0 all unwrapped, 1 the file or a part of it failed, 2 wrong usage.",
-        allow_abbrev=False,
-    )
-    parser.add_argument("input", type=Path, metavar="IN.obj", help="Mesh to read")
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT.obj", help="File to write"
-    )
-    for field in fields(Options):
-        spec = SPECS[field.name]
-        parser.add_argument(
-            "--" + field.name.replace("_", "-"),
-            type=_choice if spec.choices else float,
-            choices=[choice.name for choice in spec.choices] or None,
-            default=field.default,
-            help=f"{spec.description} (default: {field.default})",
+def _runner(args: Namespace) -> Runner:
+    if args.scheduler:
+        return cluster_runner(args.scheduler)
+    if "bpy" not in sys.modules and find_spec("bpy") is None:
+        raise UnwrapError(
+            'Blender is not installed here; install this package with the extra "blender"'
         )
-    return parser
+    return local_runner(args.jobs or 1)
 
 
-def _choice(text: str) -> str:
-    return text.upper().replace("-", "_")
+def _journal(args: Namespace, jobs: Sequence[Job]) -> Journal | None:
+    """An output folder always has one. Other places get one only when it is asked for."""
+    if folder := output_folder(args):
+        return Journal(folder)
+    if not args.resume:
+        return None
+    folders = [next(iter(job.outputs.values())).absolute().parent for job in jobs]
+    return Journal(Path(os.path.commonpath(folders)))
 
 
-def _check_paths(args: Namespace) -> None:
-    for path in (args.input, args.output):
-        if path.suffix.lower() != ".obj" or path.is_dir():
-            raise UnwrapError(f"{path} is not an .obj file; give a file name that ends in .obj")
-    if not args.input.is_file():
-        raise UnwrapError(f"{args.input} does not exist; check the path")
-    if args.output.exists() and args.output.samefile(args.input):
-        raise UnwrapError(f"The output would overwrite {args.input}; choose another name")
+def _records(
+    args: Namespace,
+    jobs: Sequence[Job],
+    runner: Runner,
+    journal: Journal | None,
+    stop: Event,
+    progress: Progress,
+) -> Generator[tuple[Job, Record], None, None]:
+    """Each job once it is over and its outputs are in place."""
+    waiting = []
+    for job in jobs:
+        if args.resume and journal and (record := journal.finished(job)):
+            yield job, record
+        else:
+            waiting.append(job)
+    run = Run(new_tag(), args.timeout, stop, progress.draw, progress.complain)
+    try:
+        with closing(runner(waiting, run)) as replies:
+            for job, reply in replies:
+                yield job, _published(job, reply, journal)
+    finally:
+        sweep(waiting, run.tag)
+
+
+def _published(job: Job, reply: Json, journal: Journal | None) -> Record:
+    record = Record(**reply["record"])
+    if record.status == FAILED:
+        return record
+    try:
+        publish(job, reply["attempt"])
+    except OSError as error:
+        return Record(FAILED, f"Cannot write the output ({error}); choose another place")
+    if journal:
+        journal.add(job, record)
+    return record
+
+
+@contextmanager
+def _stop_on_signals() -> Iterator[Event]:
+    """Signals only set a flag, so that none can cut a rename or the clearing up short."""
+    stop = Event()
+    names = ("SIGINT", "SIGTERM", "SIGHUP")
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    if threading.current_thread() is not threading.main_thread():
+        numbers = []
+    before = {
+        number: signal.signal(number, lambda *_: stop.set())
+        for number in numbers
+        if signal.getsignal(number) is not signal.SIG_IGN  # as under nohup
+    }
+    try:
+        yield stop
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler or signal.SIG_DFL)

@@ -1,26 +1,59 @@
-"""Unwrap one file."""
+"""What is asked of one file, and what became of it. Both travel between processes as JSON."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
-from ..core import Options
-from ..scene._seams import mark_uv_borders
-from ..scene._unwrap import unwrap_objects
-from ._obj import export_obj, import_obj
+Json = dict[str, Any]
+
+OK, PARTIAL, OVER_LIMIT, FAILED, NOT_RUN = "OK", "PARTIAL", "OVER_LIMIT", "FAILED", "NOT_RUN"
 
 
 @dataclass(frozen=True)
-class FileOutcome:
-    summary: str
-    warnings: list[str]
-    complete: bool  # nothing was lost in reading, and every island was unwrapped
+class Settings:
+    """All that shapes a file's outputs, under the names of the command's flags."""
+
+    options: Json
+    objects: list[str]
+    uv_map: str
+    seams: str
+    join: bool | None  # None leaves it to the format
+    correct_aspect: bool
+    allowance: float  # millimetres
+    unit: float | None  # millimetres; None takes the file's own
+    labels: bool
+    overwrite: bool
 
 
-def unwrap_file(source: Path, target: Path, options: Options) -> FileOutcome:
-    """Replace Blender's open file with `source`, unwrap all its meshes, and write `target`."""
-    imported = import_obj(source)
-    mark_uv_borders(imported.objects)
-    outcome = unwrap_objects(imported.objects, options)
-    export_obj(target, imported)
-    complete = not (outcome.result.failures or imported.losses)
-    return FileOutcome(outcome.summary, outcome.warnings + imported.losses, complete)
+@dataclass(frozen=True)
+class Job:
+    source: Path
+    outputs: dict[str, Path]  # any of "mesh", "preview" and "svg"
+    settings: Settings
+
+    def to_json(self) -> Json:
+        return {
+            "source": str(self.source.absolute()),
+            "outputs": {kind: str(path.absolute()) for kind, path in self.outputs.items()},
+            "settings": asdict(self.settings),
+        }
+
+    @classmethod
+    def from_json(cls, data: Json) -> "Job":
+        outputs = {kind: Path(path) for kind, path in data["outputs"].items()}
+        return cls(Path(data["source"]), outputs, Settings(**data["settings"]))
+
+
+@dataclass
+class Record:
+    """A file's entry in the report."""
+
+    status: str
+    message: str  # the summary, or the cause of the failure and its remedy
+    seconds: float = 0
+    resumed: bool = False
+    warnings: list[str] = field(default_factory=list)
+    companions: list[str] = field(default_factory=list)  # other files that were read
+    quality: Json | None = None
+    objects: list[Json] = field(default_factory=list)
+    pattern: Json | None = None

@@ -51,7 +51,7 @@ def blender(version: str) -> Path:
     """The interpreter of an environment with this bpy, and the checkout installed in place."""
     base = _python_for(version)
     system.ensure_blender_libraries()
-    packages = [*BLENDERS[version][1], "pytest", "pillow>=10.1", "-e", str(ROOT)]
+    packages = [*BLENDERS[version][1], "pytest", "pillow>=10.1", "-e", f"{ROOT}[cluster]"]
     return _environment(f"blender-{version}", base, packages)
 
 

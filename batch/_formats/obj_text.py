@@ -1,0 +1,52 @@
+"""The text of OBJ files."""
+
+import re
+from pathlib import Path
+
+from .any_text import NUMBER, bad_numbers, plain_text
+
+_REST = r"[ \t]*(?:#.*)?$"
+_BAD_NUMBERS = re.compile(
+    rf"^(?:v[ \t](?!(?:[ \t]*{NUMBER}(?![^ \t\n#])){{3,}}{_REST})"
+    rf"|vt[ \t](?!(?:[ \t]*{NUMBER}(?![^ \t\n#]))+{_REST})"
+    rf"|f[ \t](?![-+\d/ \t]*{_REST})"
+    r"|[vf](?![ \t\n\w])).*",
+    re.MULTILINE | re.IGNORECASE | re.ASCII,
+)
+
+
+def read_obj_text(path: Path) -> str:
+    text = re.sub(r"\\[ \t]*\n", " ", plain_text(path.read_bytes()) + "\n")
+    text = re.sub(r"(?m)^(?:V[TN]?|F)(?=[ \t])", lambda keyword: keyword[0].lower(), text)
+    if bad := _BAD_NUMBERS.search(text):
+        raise bad_numbers(bad[0])
+    return text
+
+
+def statements(text: str, keyword: str) -> list[str]:
+    """What follows `keyword` on each line that starts with it."""
+    return re.findall(rf"(?m)^{keyword}[ \t]+(.*?)[ \t]*$", text)
+
+
+def material_files(path: Path, text: str) -> list[Path]:
+    """A `mtllib` line holds one name with spaces in it, or several names."""
+    files = []
+    for line in statements(text, "mtllib"):
+        line = line.replace("\\", "/")
+        whole = path.parent / line.strip('"')
+        names = [name.strip('"') for name in re.split(r'(?i)(?<=\.mtl)"?[ \t]+', line)]
+        files += [whole] if whole.exists() else [path.parent / name for name in names]
+    return [_in_any_case(file) for file in dict.fromkeys(files)]
+
+
+def _in_any_case(path: Path) -> Path:
+    """Files from Windows name each other with no care for case."""
+    if path.exists() or not path.parent.is_dir():
+        return path
+    return next((p for p in path.parent.iterdir() if p.name.lower() == path.name.lower()), path)
+
+
+def undecoded_name(text: str) -> str | None:
+    """The first object or material name in a code page, which the file does not identify."""
+    found = re.search(r"(?m)^(?:o|usemtl)[ \t]+(.*[\udc80-\udcff].*)", text)
+    return found[1].encode("utf-8", "replace").decode() if found else None

@@ -1,0 +1,130 @@
+"""Which file is written where. Every clash is found before any work starts."""
+
+import os
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..core import UnwrapError
+from ._arguments import settings_from
+from ._formats import FORMATS, WRITABLE, companions, side_file, suffix_of
+from ._inputs import find_inputs
+from ._job import Job
+
+
+def plan(args: Namespace) -> list[Job]:
+    _check_flags(args)
+    settings = settings_from(args)
+    inputs = find_inputs(args.inputs, output_folder(args))
+    jobs = []
+    for source, place in inputs.items():
+        outputs = {}
+        if args.output or args.overwrite:
+            outputs["mesh"] = _mesh_output(args, source, place)
+        for kind, suffix in (("preview", ".png"), ("svg", ".svg")):
+            if text := getattr(args, kind):
+                outputs[kind] = _picture_output(text, suffix, place)
+        jobs.append(Job(source, outputs, settings))
+    _check_clashes(jobs, args.report)
+    if not args.overwrite:
+        _check_companions(jobs)
+    return jobs
+
+
+def output_folder(args: Namespace) -> Path | None:
+    return Path(args.output) if args.output and _is_folder(args.output) else None
+
+
+def _check_flags(args: Namespace) -> None:
+    wanted = (args.output, args.overwrite, args.svg, args.preview, args.report, args.fail_above)
+    if not any(wanted):
+        raise UnwrapError("There is nothing to write; give -o/--output, --svg or --report")
+    if args.format and not output_folder(args):
+        raise UnwrapError("--format needs a folder to write into; give one with -o")
+    if not args.svg and (args.allowance or args.unit or not args.labels):
+        raise UnwrapError("--allowance, --unit and --no-labels shape the pattern; add --svg")
+    if args.jobs and args.scheduler:
+        raise UnwrapError("With --scheduler, the workers' threads set the pace; drop --jobs")
+    if args.resume and not any((args.output, args.overwrite, args.svg, args.preview)):
+        raise UnwrapError("--resume needs outputs to go by; give -o")
+
+
+def _is_folder(text: str) -> bool:
+    path = Path(text)
+    folder = path.is_dir() or text.endswith(("/", os.sep)) or not path.suffix
+    if folder and path.is_file():
+        raise UnwrapError(f"{path} is a file, not a folder; choose another name")
+    return folder
+
+
+def _mesh_output(args: Namespace, source: Path, place: Path) -> Path:
+    output = Path(args.output) if args.output else source
+    if output_folder(args):
+        usual = place.suffix if suffix_of(place) in WRITABLE else ".obj"
+        output /= place.with_suffix(f".{args.format}" if args.format else usual)
+    if suffix_of(output) not in WRITABLE:
+        why = "cannot hold UVs" if suffix_of(output) in FORMATS else "is in no known format"
+        raise UnwrapError(
+            f"{output} {why}; write one of {', '.join(WRITABLE)}, or end a folder's name with /"
+        )
+    return output
+
+
+def _picture_output(text: str, suffix: str, place: Path) -> Path:
+    if _is_folder(text):
+        return Path(text, place.with_name(place.name + suffix))
+    if suffix_of(Path(text)) != suffix:
+        raise UnwrapError(f"{text} does not end in {suffix}; rename it, or give a folder")
+    return Path(text)
+
+
+def _check_clashes(jobs: list[Job], report: Path | None) -> None:
+    sources = {_identity(job.source): job for job in jobs}
+    writers: dict[str, str] = {}
+    for path, job in _written(jobs, report):
+        writer = str(job.source) if job else "the report"
+        # Names that differ only in case are one file on Windows and macOS.
+        key = os.path.realpath(path).casefold()
+        if key in writers:
+            raise UnwrapError(
+                f"{writers[key]} and {writer} would both be written to {path}; "
+                "give a folder, rename one of them, or run them apart"
+            )
+        writers[key] = writer
+        if path.is_dir():
+            raise UnwrapError(f"{path} is a folder, where a file must go; choose another name")
+        if (victim := sources.get(_identity(path))) and not (
+            victim is job and job.settings.overwrite
+        ):
+            remedy = "choose another name" + (", or pass --overwrite" if victim is job else "")
+            raise UnwrapError(f"The output would overwrite {victim.source}; {remedy}")
+
+
+def _written(jobs: list[Job], report: Path | None) -> Iterator[tuple[Path, Job | None]]:
+    for job in jobs:
+        yield from ((path, job) for path in job.outputs.values())
+    if report:
+        yield report, None
+
+
+def _identity(path: Path) -> object:
+    """The same for all names of one file."""
+    if not path.exists():
+        return path.absolute()
+    status = path.stat()
+    return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
+
+
+def _check_companions(jobs: list[Job]) -> None:
+    """An output's .mtl or .bin must spare those of the other inputs in and below its folder."""
+    sides = ((side_file(job.outputs["mesh"]), job) for job in jobs if "mesh" in job.outputs)
+    replaced = {side.resolve(): job for side, job in sides if side and side.exists()}
+    folders = {side.parent for side in replaced}
+    for job in jobs:
+        if not folders.isdisjoint(job.source.resolve().parents):
+            for path in companions(job.source):
+                if replaced.get(path.resolve(), job) is not job:
+                    raise UnwrapError(
+                        f"An output would overwrite {path}, which {job.source} uses; "
+                        "write to another folder"
+                    )
