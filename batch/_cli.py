@@ -44,6 +44,7 @@ def run_command(program: str, argv: Sequence[str] | None) -> int:
         return _INTERRUPTED
     report, progress = Report(jobs, args.report), Progress(len(jobs))
     try:
+        report.write()  # a bad path then fails early, and a kill leaves no older run's verdict
         with _stop_on_signals() as stop:
             with closing(_records(args, jobs, runner, journal, stop, progress)) as records:
                 for job, record in records:

@@ -50,4 +50,6 @@ def _move(draft: Path, output: Path) -> None:
     with draft.open("r+b") as file:
         os.fsync(file.fileno())  # or a power cut could leave an empty file under the final name
     output.parent.mkdir(exist_ok=True)
+    if output.is_file():
+        shutil.copymode(output, draft)
     draft.replace(output)

@@ -30,8 +30,10 @@ class _StandIn:
 @contextmanager
 def joined(objects: Sequence[Object]) -> Iterator[None]:
     """Swap the objects' meshes for stand-ins, and on success copy the UVs back."""
+    made = ((mesh, _stand_in(mesh)) for mesh in dict.fromkeys(map(mesh_of, objects)))
+    stand_ins = {mesh: stand_in for mesh, stand_in in made if stand_in}
+    objects = [obj for obj in objects if obj.data in stand_ins]
     originals = [mesh_of(obj) for obj in objects]
-    stand_ins = {mesh: _stand_in(mesh) for mesh in dict.fromkeys(originals)}
     try:
         for obj, mesh in zip(objects, originals, strict=True):
             obj.data = stand_ins[mesh].mesh
@@ -44,7 +46,7 @@ def joined(objects: Sequence[Object]) -> Iterator[None]:
         bpy.data.batch_remove([stand_in.mesh for stand_in in stand_ins.values()])
 
 
-def _stand_in(real: Mesh) -> _StandIn:
+def _stand_in(real: Mesh) -> _StandIn | None:
     """Corners that fall on the next one go, and so do faces that are left with fewer than three."""
     positions = _bulk(real.vertices, "co", np.float32, 3)
     places, group = _groups(positions)
@@ -55,6 +57,8 @@ def _stand_in(real: Mesh) -> _StandIn:
     sizes = np.bincount(face[kept], minlength=len(totals))
     kept &= sizes[face] >= 3
     faces = np.flatnonzero(sizes >= 3)
+    if not len(faces):
+        return None  # the unwrap will say what is wrong with the real one
 
     mesh = bpy.data.meshes.new(real.name)
     for elements, field, values in (
@@ -69,7 +73,7 @@ def _stand_in(real: Mesh) -> _StandIn:
         mesh.materials.append(material)
     slots = _bulk(real.polygons, "material_index", np.int32)
     mesh.polygons.foreach_set("material_index", slots[faces])
-    uvs = {layer.name: read_uvs(real, layer.name)[kept] for layer in real.uv_layers if kept.any()}
+    uvs = {layer.name: read_uvs(real, layer.name)[kept] for layer in real.uv_layers}
     for name, uv in uvs.items():
         _set_uvs(mesh, name, uv)
     mesh.uv_layers.active_index = max(real.uv_layers.active_index or 0, 0)

@@ -1,6 +1,5 @@
 """OBJ files and their materials."""
 
-import os
 import re
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,15 @@ from ...core import UnwrapError
 from . import Loaded, suffix_of
 from .any_text import encoded, plain_text
 from .common import clean_copy, empty_scene, missing_faces, read_with, unpack_images, write_with
-from .obj_text import material_files, read_obj_text, statements, undecoded_name
+from .obj_text import (
+    material_files,
+    read_obj_text,
+    statements,
+    undecoded_name,
+    with_absolute_images,
+)
+
+_LIBRARY = "all.mtl"
 
 
 def load(path: Path, output: Path) -> Loaded:
@@ -22,11 +29,12 @@ def load(path: Path, output: Path) -> Loaded:
     libraries = material_files(path, text)
     loaded = Loaded(path, companions=libraries, has_normals=bool(statements(text, "vn")))
     empty_scene()
-    with clean_copy(path, b"") as copy:
-        lines = [_library_line(file, copy.parent, loaded) for file in libraries]
-        copy.write_bytes(encoded("".join(lines) + re.sub(r"(?m)^mtllib[ \t].*$", "", text)))
+    materials, images = _materials(libraries, loaded)
+    geometry = f"mtllib {_LIBRARY}\n" + re.sub(r"(?m)^mtllib[ \t].*$", "", text)
+    with clean_copy(path, encoded(geometry)) as copy:
+        copy.with_name(_LIBRARY).write_bytes(encoded(materials + "\n"))
         read_with("wm.obj_import", copy, validate_meshes=False, **_axes(path, output))
-        _find_images(copy.parent, libraries)
+    _point_at_missing_images(images)
     if not any(mesh.polygons for mesh in bpy.data.meshes):
         raise UnwrapError("Blender could read no face; check the indices on the `f` lines")
     loaded.losses += missing_faces(faces)
@@ -64,33 +72,28 @@ def _axes(source: Path, output: Path) -> dict[str, Any]:
     return {"forward_axis": "Y", "up_axis": "Z"} if same else {}
 
 
-def _library_line(file: Path, folder: Path, loaded: Loaded) -> str:
-    """Point an OBJ in `folder` at a material file, or at a clean copy where one is needed."""
-    try:
-        data = file.read_bytes()
-        clean = encoded(plain_text(data))
-    except FileNotFoundError:
-        loaded.warnings.append(f"{file.name} is missing, so the materials keep only their names")
-        return ""
-    except (OSError, UnwrapError) as error:
-        loaded.losses.append(f"The materials keep only their names. {file.name}: {error}")
-        return ""
-    if clean.split() != data.split() or clean.count(b"\n") != data.count(b"\n"):
-        file = folder / f"{len(list(folder.iterdir()))}.mtl"
-        file.write_bytes(clean)
-    return f"mtllib {os.path.relpath(file.resolve(), folder)}\n"
+def _materials(libraries: list[Path], loaded: Loaded) -> tuple[str, list[Path]]:
+    """All material files as one text that can be read from any folder, and its images."""
+    texts, images = [], []
+    for file in libraries:
+        try:
+            text, found = with_absolute_images(plain_text(file.read_bytes()), file.parent)
+        except FileNotFoundError:
+            loaded.warnings.append(f"{file.name} is missing, so materials keep only their names")
+        except (OSError, UnwrapError) as error:
+            loaded.losses.append(f"Materials keep only their names. {file.name}: {error}")
+        else:
+            texts.append(text)
+            images += found
+    return "\n".join(texts), images
 
 
-def _find_images(folder: Path, libraries: list[Path]) -> None:
-    """Images that were sought beside a copy in `folder` lie beside the original."""
+def _point_at_missing_images(paths: list[Path]) -> None:
+    """The importer cuts the path of a missing image down to its name."""
+    missing = {path.name: path for path in paths if not path.exists()}
     for image in bpy.data.images:
-        path = Path(os.path.normpath(image.filepath))
-        if not (path.is_absolute() and path.exists()):
-            inner = os.path.relpath(folder / path, folder)
-            places = [Path(os.path.normpath(file.resolve().parent / inner)) for file in libraries]
-            inside = (folder / path).is_relative_to(folder)
-            path = (_existing(places) or (places if inside else [path]))[0]
-        image.source, image.filepath = "FILE", str(path)
+        if not (path := Path(image.filepath)).exists() and path.name in missing:
+            image.filepath = str(missing[path.name])
 
 
 def _existing(paths: list[Path]) -> list[Path]:

@@ -1,5 +1,6 @@
 """The text of OBJ files."""
 
+import os
 import re
 from pathlib import Path
 
@@ -12,6 +13,12 @@ _BAD_NUMBERS = re.compile(
     rf"|f[ \t](?![-+\d/ \t]*{_REST})"
     r"|[vf](?![ \t\n\w])).*",
     re.MULTILINE | re.IGNORECASE | re.ASCII,
+)
+_IMAGE = re.compile(
+    r"^((?:map_\w+|bump|disp|decal|refl|norm)"
+    rf"(?:[ \t]+-(?:(?:imfchan|type)[ \t]+\w+|[a-z]+(?:[ \t]+(?:on|off|{NUMBER})(?!\S))+))*"
+    r"[ \t]+)(\S.*?)[ \t]*$",
+    re.MULTILINE | re.IGNORECASE,
 )
 
 
@@ -37,6 +44,20 @@ def material_files(path: Path, text: str) -> list[Path]:
         names = [name.strip('"') for name in re.split(r'(?i)(?<=\.mtl)"?[ \t]+', line)]
         files += [whole] if whole.exists() else [path.parent / name for name in names]
     return [_in_any_case(file) for file in dict.fromkeys(files)]
+
+
+def with_absolute_images(text: str, folder: Path) -> tuple[str, list[Path]]:
+    """A material file's text, with its images sought in `folder` as Blender would seek them."""
+    images = []
+
+    def absolute(line: re.Match[str]) -> str:
+        name = line[2].strip('"').replace("\\", "/")
+        forms = (name, name.replace("_", " "), name.rpartition("/")[2])
+        paths = [_in_any_case(Path(os.path.normpath(folder / form))) for form in forms]
+        images.append(next(filter(Path.exists, paths), paths[0]))
+        return f"{line[1]}{images[-1]}"
+
+    return _IMAGE.sub(absolute, text), images
 
 
 def _in_any_case(path: Path) -> Path:

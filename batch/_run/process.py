@@ -139,6 +139,6 @@ def _command() -> list[str]:
         f"importlib.import_module({__package__ + '.serve'!a}).serve()"
     )
     bpy = sys.modules.get("bpy")
-    if bpy and bpy.app.binary_path and not bpy.app.module:
+    if bpy and bpy.app.binary_path:  # which the wheel leaves empty
         return [bpy.app.binary_path, "-b", "--disable-autoexec", "--python-expr", script]
     return [sys.executable, "-P", "-c", script]

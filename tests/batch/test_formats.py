@@ -244,3 +244,27 @@ def test_files_that_are_cut_short_fail_alone(launch):
     assert launch("in -o out --report report.json").wait() == 1
     assert listing("out") == ["sound.obj"]
     assert not [entry for entry in reported().values() if "Unexpected" in entry["message"]]
+
+
+def test_mesh_that_joins_into_a_point_is_reported(command, capsys):
+    write("in.ply", ply_text(0 * SHEET[0], SHEET[1]))
+    assert command("in.ply -o out.ply") == 1
+    assert "lie at one point" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("kind", RICH)
+def test_animation_comes_through(kind, command):
+    obj = add_sheet()
+    for obj.location.x, frame in ((0, 1), (6, 13)):
+        obj.keyframe_insert("location", frame=frame)
+    bpy.context.scene.frame_end = 13
+    save(f"in.{kind}", **{"export_animation": True} if kind == "usdc" else {})
+    assert command(f"in.{kind} -o out.{kind}") == 0
+    paths = []
+    for name in ("in", "out"):
+        objects = load(f"{name}.{kind}")
+        paths.append(
+            [bpy.context.scene.frame_set(n) or shape_of(objects)[1][:, 0].min() for n in (1, 7, 14)]
+        )
+    assert paths[1] == pytest.approx(paths[0], abs=1e-3)
+    assert paths[1][-1] == pytest.approx(6, abs=1e-3)

@@ -76,13 +76,14 @@ def test_files_as_people_save_them(content, unwrap):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_materials_come_through(encoding, unwrap):
-    paints = "newmtl Red\r\nNi 1.234\r\nmap_Kd maps/réd.png\r\n"
+    paints = "newmtl Red\r\nNi 1.234\r\nmap_Kd -s 2 2 1 maps\\réd 1.png\r\nmap_d lost/a.png\r\n"
     write("in/my paints.mtl", paints.encode(encoding))
-    Image.new("RGB", (8, 4)).save(image := write("in/maps/réd.png").resolve())
+    Image.new("RGB", (8, 4)).save(image := write("in/maps/réd 1.png").resolve())
     assert unwrap("mtllib My Paints.mtl\nusemtl Red\n" + TEXT, name="in/in.obj") == 0
     assert "mtllib out.mtl" in Path("out.obj").read_text()
     assert "Ni 1.234000" in Path("out.mtl").read_text()
-    assert f"map_Kd {image}" in Path("out.mtl").read_text("utf-8")
+    assert f"map_Kd -s 2 2 1 {image}" in Path("out.mtl").read_text("utf-8")
+    assert str(Path("in/lost/a.png").resolve()) in Path("out.mtl").read_text("utf-8")
     positions, triangles, uv = parse_obj("out.obj")
     assert judge.stretch(positions, triangles, uv * [2, 1]) < 1e-4
 

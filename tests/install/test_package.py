@@ -41,10 +41,12 @@ def test_wheel_gives_the_library_and_git_url_with_blender_the_command(run, sourc
     assert run(tools / "python", "-c", LIBRARY) == "OK\n"
 
     (tmp_path / "in.obj").write_text("v 0 0 0\nv 2 0 0\nv 2 1 1\nv 0 1 1\nf 1 2 3 4\n")
-    command = (tools / "bff-unwrap", "in.obj", "-o", "out.obj")
+    command = (tools / "bff-unwrap", "in.obj", "-o", "out.obj", "--report", "report.json")
     assert 'the extra "blender"' in run(*command, status=2)
+    assert 'the extra "cluster"' in run(*command, "--scheduler", "tcp://127.0.0.1:1", status=2)
     run(tools / "pip", "uninstall", "--yes", "bff-unwrap")
     run(tools / "pip", "install", f"bff-unwrap[blender] @ git+file://localhost{source}")
     assert run(*command).startswith("in.obj -> out.obj: Unwrapped 1 island")
     assert (tmp_path / "out.obj").read_text().count("\nvt ") == 4
+    assert '"program": "bff-unwrap ' in (tmp_path / "report.json").read_text()
     shutil.rmtree(tools.parent)  # pytest keeps its folders, and this one holds a Blender
