@@ -96,6 +96,13 @@ def _add_options(add: Callable[..., Any]) -> None:
             **kind,
         )
     add(
+        "--marks",
+        type=Path,
+        metavar="PATH",
+        help="JSON file of corners, cones and outline, or a folder with one for each input",
+    )
+    add("--outline", default="", metavar="NAME", help="Object that --shape curve lands on")
+    add(
         "--correct-aspect",
         action=BooleanOptionalAction,
         default=True,

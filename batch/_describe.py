@@ -10,17 +10,8 @@ from bpy.types import Object
 from ..core import Island, Result
 from ..core._arrays import Floats
 from ..scene._pattern import FlatPattern
-from ..scene._read import Faces, Part, read_part
-from ..scene._write import writable_uv_map
+from ..scene._read import Part
 from ._job import FAILED, OK, PARTIAL, Json
-
-
-def unwrapped_parts(objects: Sequence[Object], uv_map: str) -> list[Part]:
-    """Each mesh once, with its new UVs, in the order of the result's triangles."""
-    first_users = {obj.data: obj for obj in reversed(objects)}
-    users = sorted(first_users.values(), key=lambda obj: obj.name_full)
-    parts = [read_part(obj, Faces.ALL, writable_uv_map(obj, uv_map)) for obj in users]
-    return [part for part in parts if len(part.triangles)]
 
 
 def describe_objects(
@@ -40,7 +31,7 @@ def describe_objects(
 
 def _object(part: Part, islands: list[Island], start: int, pace: float) -> Json:
     done = [island for island in islands if island.status == OK]
-    areas = surface_areas(part)
+    areas = _surface_areas(part)
     weights = np.array([areas[island.triangles - start].sum() for island in done])
     return {
         "name": part.obj.name,
@@ -76,7 +67,7 @@ def _pooled(islands: list[Island], weights: Floats) -> Json:
     }
 
 
-def surface_areas(part: Part) -> Floats:
+def _surface_areas(part: Part) -> Floats:
     a, b, c = part.positions[part.triangles].swapaxes(0, 1)
     with np.errstate(invalid="ignore", over="ignore"):
         return np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2

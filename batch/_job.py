@@ -18,6 +18,7 @@ class Settings:
     uv_map: str
     seams: str
     join: bool | None  # None leaves it to the format
+    outline: str
     correct_aspect: bool
     allowance: float  # millimetres
     unit: float | None  # millimetres; None takes the file's own
@@ -30,18 +31,20 @@ class Job:
     source: Path
     outputs: dict[str, Path]  # any of "mesh", "preview" and "svg"
     settings: Settings
+    marks: Json  # as `read_marks_file` returns them
 
     def to_json(self) -> Json:
         return {
             "source": str(self.source.absolute()),
             "outputs": {kind: str(path.absolute()) for kind, path in self.outputs.items()},
             "settings": asdict(self.settings),
+            "marks": self.marks,
         }
 
     @classmethod
     def from_json(cls, data: Json) -> "Job":
         outputs = {kind: Path(path) for kind, path in data["outputs"].items()}
-        return cls(Path(data["source"]), outputs, Settings(**data["settings"]))
+        return cls(Path(data["source"]), outputs, Settings(**data["settings"]), data["marks"])
 
 
 @dataclass

@@ -9,16 +9,19 @@ import numpy as np
 from bpy.types import Mesh, Object
 
 from ..core import UnwrapError
-from ..core._arrays import Bools
+from ..core._arrays import Bools, Floats
+from ..scene._bulk import seam_flags
+from ..scene._outline import outline_named
 from ..scene._read import mesh_of
-from ..scene._seams import read_seams, uv_borders, write_seams
+from ..scene._seams import uv_borders, write_seams
 
 _LISTED = 10
 
 
-def choose_objects(patterns: Sequence[str], warnings: list[str]) -> list[Object]:
+def choose_objects(patterns: Sequence[str], outline: str, warnings: list[str]) -> list[Object]:
     """The meshes with faces, hidden or not, that a scene holds or shows as instances."""
     meshes = [o for o in bpy.data.objects if o.type == "MESH" and o.users and mesh_of(o).polygons]
+    meshes = [obj for obj in meshes if obj.name != outline]
     if not meshes:
         raise UnwrapError("The file has no faces; export it again as a polygon mesh")
     if patterns:
@@ -28,8 +31,8 @@ def choose_objects(patterns: Sequence[str], warnings: list[str]) -> list[Object]
         raise UnwrapError("The meshes are linked from a library; unwrap that file instead")
     warnings += [f'Skipped "{obj.name}": its mesh is linked from a library' for obj in linked]
     chosen = sorted(set(meshes) - set(linked), key=lambda obj: obj.name_full)
-    update_transforms(chosen)
-    return chosen
+    with _shown(chosen):
+        return chosen
 
 
 def _named(pattern: str, objects: list[Object]) -> list[Object]:
@@ -42,8 +45,14 @@ def _named(pattern: str, objects: list[Object]) -> list[Object]:
     return found
 
 
-def update_transforms(objects: Sequence[Object]) -> None:
-    """Files do not store world matrices, and Blender works them out only for what it shows."""
+def read_outline(name: str) -> Floats:
+    with _shown([obj for obj in bpy.data.objects if obj.name == name]):
+        return outline_named(name)
+
+
+@contextmanager
+def _shown(objects: Sequence[Object]) -> Iterator[None]:
+    """Files store no world matrices, and Blender evaluates only what it shows."""
     root, shown = bpy.context.scene.collection, bpy.data.collections.new("BFF Unwrap")
     hidden = [obj for obj in objects if obj.hide_viewport]
     root.children.link(shown)
@@ -51,6 +60,7 @@ def update_transforms(objects: Sequence[Object]) -> None:
         shown.objects.link(obj)
         obj.hide_viewport = False
     bpy.context.view_layer.update()
+    yield
     for obj in hidden:
         obj.hide_viewport = True
     bpy.data.collections.remove(shown)
@@ -59,7 +69,7 @@ def update_transforms(objects: Sequence[Object]) -> None:
 @contextmanager
 def seams_from(source: str, objects: Sequence[Object], uv_map: str) -> Iterator[None]:
     """Mark the seams that --seams asks for, and afterwards put back those of the file."""
-    marked = {mesh: read_seams(mesh) for mesh in map(mesh_of, objects)}
+    marked = {mesh: seam_flags(mesh) for mesh in map(mesh_of, objects)}
     for mesh, seams in marked.items():
         if source != "MARKED" and not (source == "AUTO" and seams.any()):
             write_seams(mesh, np.zeros_like(seams) if source == "NONE" else _borders(mesh, uv_map))

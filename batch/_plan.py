@@ -9,13 +9,15 @@ from ..core import UnwrapError
 from ._arguments import settings_from
 from ._formats import FORMATS, WRITABLE, companions, side_file, suffix_of
 from ._inputs import find_inputs
-from ._job import Job
+from ._job import Job, Json
+from ._marks_file import read_marks_file
 
 
 def plan(args: Namespace) -> list[Job]:
     _check_flags(args)
     settings = settings_from(args)
     inputs = find_inputs(args.inputs, output_folder(args))
+    marks = _marks(args.marks, inputs)
     jobs = []
     for source, place in inputs.items():
         outputs = {}
@@ -24,7 +26,7 @@ def plan(args: Namespace) -> list[Job]:
         for kind, suffix in (("preview", ".png"), ("svg", ".svg")):
             if text := getattr(args, kind):
                 outputs[kind] = _picture_output(text, suffix, place)
-        jobs.append(Job(source, outputs, settings))
+        jobs.append(Job(source, outputs, settings, marks[source]))
     _check_clashes(jobs, args.report)
     if not args.overwrite:
         _check_companions(jobs)
@@ -43,10 +45,26 @@ def _check_flags(args: Namespace) -> None:
         raise UnwrapError("--format needs a folder to write into; give one with -o")
     if not args.svg and (args.allowance or args.unit or not args.labels):
         raise UnwrapError("--allowance, --unit and --no-labels shape the pattern; add --svg")
+    if args.outline and args.shape != "CURVE":
+        raise UnwrapError("--outline is for one shape only; add --shape curve")
+    if args.shape == "CURVE" and not (args.outline or args.marks):
+        raise UnwrapError("--shape curve needs an outline; give --outline or --marks")
+    if args.marks and args.report and _identity(args.marks) == _identity(args.report):
+        raise UnwrapError(f"The report would overwrite {args.marks}; choose another name")
     if args.jobs and args.scheduler:
         raise UnwrapError("With --scheduler, the workers' threads set the pace; drop --jobs")
     if args.resume and not any((args.output, args.overwrite, args.svg, args.preview)):
         raise UnwrapError("--resume needs outputs to go by; give -o")
+
+
+def _marks(path: Path | None, inputs: dict[Path, Path]) -> dict[Path, Json]:
+    """A file serves every input. In a folder, each input has its own file, or none."""
+    if not (path and path.is_dir()):
+        return dict.fromkeys(inputs, read_marks_file(path) if path else {})
+    files = {source: path / place.with_suffix(".json") for source, place in inputs.items()}
+    if not any(map(Path.exists, files.values())):
+        raise UnwrapError(f"{path} has marks for no input; name them like {min(files.values())}")
+    return {source: read_marks_file(f) if f.exists() else {} for source, f in files.items()}
 
 
 def _is_folder(text: str) -> bool:

@@ -6,9 +6,9 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from ..core import Result
 from ..core._arrays import (
     Array,
-    Bools,
     Floats,
     Ints,
     Points,
@@ -17,8 +17,7 @@ from ..core._arrays import (
     signed_areas,
     to_points,
 )
-from ..core._layout.arrange import tile_shape, to_texels
-from ..scene._aspect import image_aspects
+from ..core._layout.texels import tile_shape, to_texels
 from ..scene._read import Part
 
 _SIZE, _OVERSAMPLING, _BORDER, _BAR = 1024, 2, 12, 14  # pixels
@@ -28,11 +27,10 @@ _BACKGROUND, _TILE, _FLIPPED, _OVERLAP = (24, 25, 28), (48, 50, 56), (255, 0, 25
 _WIRE_PIXELS = 150  # smaller triangles get no edges, which would hide their colour
 
 
-def draw_preview(parts: Sequence[Part], unwrapped: Bools, correct_aspect: bool) -> Floats:
+def draw_preview(parts: Sequence[Part], result: Result, aspect: float) -> Floats:
     """RGB rows from the bottom up, from 0 to 255."""
-    shape = tile_shape(image_aspects(parts, None)[0] if correct_aspect else 1)
-    uvs = [np.zeros((*part.triangles.shape, 2)) if part.uv is None else part.uv for part in parts]
-    uv = to_points(np.concatenate(uvs)[unwrapped])
+    shape, unwrapped = tile_shape(aspect), result.unwrapped
+    uv = to_points(result.uv[unwrapped])
     corners = np.concatenate([part.positions[part.triangles] for part in parts])[unwrapped]
     texels = to_texels(uv, shape)
     colours = _colours(_stretch(corners, texels))

@@ -7,18 +7,22 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from bpy.types import Object
 
 from ..core import Options, UnwrapError
+from ..core._arrays import Floats
 from ..scene._joined import joined
 from ..scene._pattern import flat_pattern, millimetres_per_unit
-from ..scene._unwrap import unwrap_objects
-from ._describe import describe_objects, describe_pattern, numbers_of, unwrapped_parts
+from ..scene._unwrap import Job as Meshes
+from ..scene._unwrap import read_job
+from ._describe import describe_objects, describe_pattern, numbers_of
 from ._drafts import draft_of
 from ._formats import Loaded, format_of, side_file, suffix_of
 from ._formats.obj import has_materials
 from ._job import FAILED, OK, PARTIAL, Job, Record
-from ._objects import choose_objects, keep_only_map, seams_from
+from ._marking import Mark, find_marks, with_marks
+from ._objects import choose_objects, keep_only_map, read_outline, seams_from
 from ._preview import draw_preview, save_png
 
 
@@ -39,12 +43,15 @@ def _unwrap_file(job: Job, attempt: str) -> Record:
     loaded = _load(job.source, output or job.source)
     if output:
         _check_nothing_is_lost(loaded, output, settings.overwrite)
-    objects = choose_objects(settings.objects, loaded.warnings)
+    objects = choose_objects(settings.objects, settings.outline, loaded.warnings)
+    marks = find_marks(job.marks, objects, job.source)
     with (
         joined(objects) if _joins(job) else nullcontext(),
         seams_from(settings.seams, objects, settings.uv_map),
     ):
-        record = _unwrap(job, attempt, objects)
+        record = _unwrap(job, attempt, objects, _read(job, objects, marks))
+    if record.status == FAILED:
+        return record
     record.warnings += loaded.losses + loaded.warnings
     record.companions = [str(path) for path in loaded.companions]
     if output:
@@ -80,41 +87,64 @@ def _check_nothing_is_lost(loaded: Loaded, output: Path, overwrite: bool) -> Non
             raise UnwrapError(f"The output would overwrite {side}; choose another name")
 
 
-def _unwrap(job: Job, attempt: str, objects: list[Object]) -> Record:
-    settings, start = job.settings, time.perf_counter()
-    outcome = unwrap_objects(
+def _read(job: Job, objects: list[Object], marks: list[Mark]) -> Meshes:
+    settings = job.settings
+    options = Options(**settings.options)
+    meshes = read_job(
         objects,
-        Options(**settings.options),
+        options,
         uv_map=settings.uv_map,
         correct_aspect=settings.correct_aspect,
+        outline=_outline(job) if options.shape == "CURVE" else None,
     )
-    result, seconds = outcome.result, time.perf_counter() - start
-    parts = unwrapped_parts(objects, settings.uv_map)
+    if "outline" in job.marks and (options.shape != "CURVE" or settings.outline):
+        meshes.warnings.append("The marks' outline played no part; it needs --shape curve alone")
+    return replace(meshes, parts=[with_marks(part, job.marks, marks) for part in meshes.parts])
+
+
+def _outline(job: Job) -> Floats:
+    if job.settings.outline:
+        return read_outline(job.settings.outline)
+    if "outline" not in job.marks:
+        raise UnwrapError('Its marks have no "outline"; add one, or give --outline')
+    return np.array(job.marks["outline"])
+
+
+def _unwrap(job: Job, attempt: str, objects: list[Object], meshes: Meshes) -> Record:
+    start = time.perf_counter()
+    result = meshes.compute()
+    described = describe_objects(objects, meshes.parts, result, time.perf_counter() - start)
+    try:
+        outcome = meshes.write(result)
+    except UnwrapError as error:  # every island failed
+        return Record(FAILED, str(error), objects=described)
     record = Record(
         PARTIAL if result.failures else OK,
         outcome.summary,
         warnings=list(outcome.warnings),
         quality=numbers_of(result.quality),
-        objects=describe_objects(objects, parts, result, seconds),
+        objects=described,
     )
     if "preview" in job.outputs:
-        picture = draw_preview(parts, result.unwrapped, settings.correct_aspect)
+        picture = draw_preview(meshes.parts, result, meshes.aspects[0])
         save_png(picture, _draft(job, "preview", attempt))
     if "svg" in job.outputs:
-        _add_pattern(job, objects, _draft(job, "svg", attempt), record)
+        _add_pattern(job, objects, meshes, _draft(job, "svg", attempt), record)
     return record
 
 
-def _add_pattern(job: Job, objects: list[Object], draft: Path, record: Record) -> None:
+def _add_pattern(
+    job: Job, objects: list[Object], meshes: Meshes, draft: Path, record: Record
+) -> None:
     settings = job.settings
     millimetres = settings.unit or millimetres_per_unit()
-    flat = flat_pattern(objects, Options(**settings.options), settings.allowance / millimetres)
+    flat = flat_pattern(meshes, objects, settings.allowance / millimetres)
     draft.write_bytes(flat.svg(millimetres, settings.labels))
     record.message += f". Pattern of {flat.summary(millimetres)}"
     record.pattern = describe_pattern(flat, millimetres)
+    record.warnings += [f"In the pattern: {w}" for w in flat.warnings if w not in record.warnings]
     if not flat.complete:
         record.status = PARTIAL
-        record.warnings += flat.warnings
 
 
 def _draft(job: Job, kind: str, attempt: str) -> Path:

@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.props import BoolProperty, FloatProperty, StringProperty
-from bpy.types import Context, Event, Operator
+from bpy.types import Context, Event, Object, Operator
 from bpy_extras.io_utils import ExportHelper
 
 from ..core import Options, UnwrapError
 from ._settings import option_properties, scene_settings
-from ._targets import mesh_objects
 
 if TYPE_CHECKING:
     from ..scene._pattern import FlatPattern
@@ -104,8 +103,15 @@ class EXPORT_MESH_OT_bff_pattern(Operator, ExportHelper):  # type: ignore[misc]
         return _finish(self, flat)
 
 
+def _selected_meshes(context: Context) -> list[Object]:
+    """In Edit Mode too, where Blender's own list has only one object for each mesh."""
+    edited = context.objects_in_mode if context.mode == "EDIT_MESH" else ()
+    objects = dict.fromkeys([*(context.selected_objects or ()), *(edited or ())])
+    return [obj for obj in objects if obj.type == "MESH"]
+
+
 def _has_meshes(operator: type[Operator], context: Context) -> bool:
-    if not (meshes := mesh_objects(context)):
+    if not (meshes := _selected_meshes(context)):
         operator.poll_message_set("No mesh is selected; select the objects to flatten")
     return bool(meshes)
 
@@ -118,10 +124,12 @@ def _start_from_sidebar(operator: Operator, context: Context) -> None:
 
 def _flatten(operator: Operator, context: Context, allowance: float) -> "FlatPattern | None":
     from ..scene._pattern import flat_pattern
+    from ..scene._unwrap import read_job
 
+    objects = _selected_meshes(context)
     try:
         options = Options(**{name: getattr(operator, name) for name in _CUTTING})
-        return flat_pattern(mesh_objects(context), options, allowance)
+        return flat_pattern(read_job(objects, options), objects, allowance)
     except UnwrapError as error:
         operator.report({"ERROR"}, str(error))
         return None

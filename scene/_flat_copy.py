@@ -7,8 +7,9 @@ import numpy as np
 from bpy.types import Mesh, Object
 
 from ..core._arrays import Array, Ints, Points, run_starts, to_uv
+from ._bulk import bulk, corner_faces, corner_vertices
 from ._pattern import FlatPattern, is_mirrored
-from ._read import _bulk, mesh_of
+from ._read import mesh_of
 
 # How the attributes that make up a mesh's look are read: field, type and width.
 _LOOKS = {
@@ -35,7 +36,7 @@ def _flat_mesh(obj: Object, corners: Ints, triangles: Ints, points: Points) -> M
     """The faces of `obj` that hold the `corners` (T, 3), with those at `points[triangles]`."""
     source = mesh_of(obj)
     loops, first = np.unique(corners, return_index=True)
-    faces = np.searchsorted(_bulk(source.polygons, "loop_start", np.int32), loops, "right") - 1
+    faces = corner_faces(source)[loops]
     used, vertices = np.unique(triangles.ravel()[first], return_inverse=True)
     starts = np.flatnonzero(run_starts(faces))
 
@@ -43,7 +44,7 @@ def _flat_mesh(obj: Object, corners: Ints, triangles: Ints, points: Points) -> M
     rings = [ring.tolist() for ring in np.split(vertices, starts[1:])]
     mesh.from_pydata(np.pad(to_uv(points[used]), ((0, 0), (0, 1))).tolist(), [], rings)
     origins = np.empty(len(used), np.intp)
-    origins[vertices] = _bulk(source.loops, "vertex_index", np.int32)[loops]
+    origins[vertices] = corner_vertices(source)[loops]
     _copy_looks(source, mesh, {"POINT": origins, "CORNER": loops, "FACE": faces[starts]})
     for slot in obj.material_slots:
         mesh.materials.append(slot.material)
@@ -57,10 +58,10 @@ def _copy_looks(source: Any, mesh: Any, origins: dict[str, Array]) -> None:
     for attribute in source.attributes:
         if attribute.data_type in _LOOKS and attribute.domain in origins:
             field, dtype, width = _LOOKS[attribute.data_type]
-            values = _bulk(attribute.data, field, dtype, width)[origins[attribute.domain]]
+            values = bulk(attribute.data, field, dtype, width)[origins[attribute.domain]]
             copy = mesh.attributes.new(attribute.name, attribute.data_type, attribute.domain)
             copy.data.foreach_set(field, values.ravel())
-    slots = _bulk(source.polygons, "material_index", np.int32)[origins["FACE"]]
+    slots = bulk(source.polygons, "material_index", np.int32)[origins["FACE"]]
     mesh.polygons.foreach_set("material_index", slots)
     for layer in source.uv_layers:
         mesh.uv_layers[layer.name].active_render |= layer.active_render

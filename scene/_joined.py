@@ -13,7 +13,8 @@ from bpy.types import Mesh, Object
 from scipy.spatial import KDTree
 
 from ..core._arrays import Bools, Floats, Ints, components
-from ._read import _bulk, mesh_of, read_uvs
+from ._bulk import bulk, corner_faces, corner_vertices
+from ._read import mesh_of, read_uvs
 from ._seams import next_corners
 from ._write import write_uvs
 
@@ -48,13 +49,12 @@ def joined(objects: Sequence[Object]) -> Iterator[None]:
 
 def _stand_in(real: Mesh) -> _StandIn | None:
     """Corners that fall on the next one go, and so do faces that are left with fewer than three."""
-    positions = _bulk(real.vertices, "co", np.float32, 3)
+    positions = bulk(real.vertices, "co", np.float32, 3)
     places, group = _groups(positions)
-    vertices, onward = group[_bulk(real.loops, "vertex_index", np.int32)], next_corners(real)
-    totals = _bulk(real.polygons, "loop_total", np.int32)
-    face = np.repeat(np.arange(len(totals)), totals)
+    vertices, onward = group[corner_vertices(real)], next_corners(real)
+    face = corner_faces(real)
     kept = vertices != vertices[onward]
-    sizes = np.bincount(face[kept], minlength=len(totals))
+    sizes = np.bincount(face[kept], minlength=len(real.polygons))
     kept &= sizes[face] >= 3
     faces = np.flatnonzero(sizes >= 3)
     if not len(faces):
@@ -71,7 +71,7 @@ def _stand_in(real: Mesh) -> _StandIn | None:
     mesh.update(calc_edges=True)
     for material in real.materials:
         mesh.materials.append(material)
-    slots = _bulk(real.polygons, "material_index", np.int32)
+    slots = bulk(real.polygons, "material_index", np.int32)
     mesh.polygons.foreach_set("material_index", slots[faces])
     uvs = {layer.name: read_uvs(real, layer.name)[kept] for layer in real.uv_layers}
     for name, uv in uvs.items():

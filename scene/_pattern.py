@@ -1,25 +1,23 @@
 """Flat patterns of whole objects. The objects and their UV maps stay as they are."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import Object
 
-from ..core import Options, UnwrapError
-from ..core._arrays import Array, Ints, to_points
+from ..core import UnwrapError
+from ..core._arrays import Ints, to_points
 from ..core._pattern.pieces import Pattern, make_pattern
 from ..core._pattern.svg import to_svg
 from ._allowance import widen
-from ._read import Faces, Part, mesh_of, read_part
-from ._unwrap import Outcome, unwrap_objects
-
-_UV_MAP = "BFF Pattern"
+from ._arguments import core_arguments
+from ._messages import failure_messages, fault_messages
+from ._read import Faces, Part, read_part
+from ._unwrap import Job
 
 
 @dataclass(frozen=True)
@@ -61,80 +59,52 @@ def millimetres_per_unit() -> float:
     return 1000 * (1 if units.system == "NONE" else units.scale_length)
 
 
-def flat_pattern(objects: Sequence[Object], options: Options, allowance: float = 0) -> FlatPattern:
-    """Flatten each object at its own scale. `allowance` is in scene units."""
-    objects = sorted(objects, key=lambda obj: obj.name_full)
-    with _stand_ins(objects) as copies:
-        outcome = _unwrap(copies, objects, replace(options, shape="FREE", pack="TRUE_SCALE"))
-        parts = [_flattened(copy) for copy in copies]
+def flat_pattern(job: Job, objects: Sequence[Object], allowance: float = 0) -> FlatPattern:
+    """Flatten a job anew, once for each of `objects` that uses one of its meshes.
 
-    def joined(name: str, sizes: Sequence[int] = ()) -> Array:
-        starts = np.cumsum([0, *sizes[:-1]]) if sizes else np.zeros(len(parts), int)
-        return np.concatenate([getattr(p, name) + s for p, s in zip(parts, starts, strict=True)])
-
+    `allowance` is in scene units.
+    """
+    by_mesh = {part.obj.data: part for part in job.parts}
+    users = sorted((obj for obj in objects if obj.data in by_mesh), key=lambda obj: obj.name_full)
+    parts = [_as_pieces(by_mesh[obj.data], obj) for obj in users]
+    options = replace(job.options, shape="FREE", pack="TRUE_SCALE")
+    result = replace(job, parts=parts, options=options, aspects=[1.0], outline=None).compute()
+    left_out = [text.replace(" unchanged", " out") for text in failure_messages(result, parts)]
+    done = result.unwrapped
+    if not done.any():
+        raise UnwrapError(". ".join(left_out))
+    mesh = core_arguments(parts)
     pattern = make_pattern(
-        joined("positions"),
-        joined("triangles", [len(part.positions) for part in parts]),
-        to_points(joined("uv")),
-        joined("polygons", [part.polygons.max(initial=0) + 1 for part in parts]),
+        mesh["positions"],
+        mesh["triangles"][done],
+        to_points(result.uv[done]),
+        mesh["polygons"][done],
         partial(widen, allowance=allowance) if allowance else None,
     )
     owners = np.repeat(np.arange(len(parts)), [len(part.triangles) for part in parts])
-    complete = not outcome.result.failures
-    return FlatPattern(pattern, objects, owners, joined("corners"), outcome.warnings, complete)
+    corners = np.concatenate([part.corners for part in parts])
+    warnings = [*left_out, *fault_messages(result), *result.notes]
+    return FlatPattern(pattern, users, owners[done], corners[done], warnings, not left_out)
 
 
 def is_mirrored(obj: Object) -> bool:
     return obj.matrix_world.is_negative
 
 
-@contextmanager
-def _stand_ins(objects: Sequence[Object]) -> Iterator[list[Object]]:
-    """Copies whose only UV map is NaN, so that what the unwrap leaves out stays recognisable."""
-    copies = []
-    try:
-        for obj in objects:
-            if obj.mode == "EDIT":
-                obj.update_from_editmode()
-            copy = obj.copy()
-            copy.data = mesh = mesh_of(obj).copy()
-            copies.append(copy)
-            while mesh.uv_layers:
-                mesh.uv_layers.remove(mesh.uv_layers[0])
-            if mesh.loops:
-                blank = np.full(2 * len(mesh.loops), np.nan, np.float32)
-                layer: Any = mesh.attributes.new(_UV_MAP, "FLOAT2", "CORNER")
-                layer.data.foreach_set("vector", blank)
-        yield copies
-    finally:
-        bpy.data.batch_remove([*copies, *map(mesh_of, copies)])
+def _as_pieces(part: Part, obj: Object) -> Part:
+    """The part as `obj` shows it from outside, so that a mirrored object gives mirrored pieces.
 
-
-def _unwrap(copies: list[Object], objects: Sequence[Object], options: Options) -> Outcome:
-    """Unwrap the copies, with the originals' names in the messages."""
-
-    def renamed(message: str) -> str:
-        for copy, obj in zip(copies, objects, strict=True):
-            message = message.replace(f'"{copy.name}" unchanged', f'"{obj.name}" out')
-        return message
-
-    try:
-        outcome = unwrap_objects(copies, options, uv_map=_UV_MAP, correct_aspect=False)
-    except UnwrapError as error:
-        raise UnwrapError(renamed(str(error))) from error
-    return replace(outcome, warnings=[renamed(warning) for warning in outcome.warnings])
-
-
-def _flattened(copy: Object) -> Part:
-    """The triangles that got UVs, as seen from outside: a mirrored object gives mirrored pieces."""
-    part = read_part(copy, Faces.ALL, _UV_MAP)
-    uv = np.empty((0, 3, 2)) if part.uv is None else part.uv
-    done = np.isfinite(uv).all(axis=(1, 2))
-    winding = -1 if is_mirrored(copy) else 1
+    Handles and pins would pull the outline from its true length, so only cones stay.
+    """
+    winding = -1 if is_mirrored(obj) else 1
+    none = (np.empty(0, np.intp), np.empty(0))
     return replace(
         part,
-        triangles=part.triangles[done, ::winding],
-        corners=part.corners[done, ::winding],
-        polygons=part.polygons[done],
-        uv=uv[done, ::winding] * [winding, 1],
+        obj=obj,
+        positions=(part if obj == part.obj else read_part(obj, Faces.ALL, part.uv_map)).positions,
+        triangles=part.triangles[:, ::winding],
+        corners=part.corners[:, ::winding],
+        uv=None,
+        pinned=np.zeros_like(part.pinned),
+        marks={kind: marks if kind == "cone" else none for kind, marks in part.marks.items()},
     )

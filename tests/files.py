@@ -8,7 +8,6 @@ import numpy as np
 import shapes
 
 SHEET = shapes.sheet(6, 4, shapes.rolled)
-SHARED = Path(__file__).parents[2] / "shared"
 
 
 def obj_text(positions, triangles):

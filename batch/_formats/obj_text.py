@@ -71,3 +71,21 @@ def undecoded_name(text: str) -> str | None:
     """The first object or material name in a code page, which the file does not identify."""
     found = re.search(r"(?m)^(?:o|usemtl)[ \t]+(.*[\udc80-\udcff].*)", text)
     return found[1].encode("utf-8", "replace").decode() if found else None
+
+
+def edges_leaving(text: str, numbers: set[int]) -> dict[int, list[list[float]]]:
+    """For each of these vertices, the six coordinates of every edge of a face that begins there."""
+    points: list[str] = []
+    pairs = []
+    for keyword, rest in re.findall(r"(?m)^([vf])[ \t]+([^#\n]*)", text):
+        if keyword == "v":
+            points.append(rest)
+        else:
+            ring = [int(word.partition("/")[0] or 0) for word in rest.split()]
+            ring = [index if index >= 0 else len(points) + 1 + index for index in ring]
+            pairs += [p for p in zip(ring, ring[1:] + ring[:1], strict=True) if p[0] in numbers]
+    edges: dict[int, list[list[float]]] = {number: [] for number in numbers}
+    for pair in pairs:
+        if min(pair) > 0 and max(pair) <= len(points):
+            edges[pair[0]].append([float(x) for end in pair for x in points[end - 1].split()[:3]])
+    return edges

@@ -9,8 +9,9 @@ import drawings
 import judge
 import numpy as np
 import pytest
+import real_meshes
 import shapes
-from files import SHARED, SHEET, listing, load, obj_text, parse_obj, reported, save, write
+from files import SHEET, listing, load, obj_text, parse_obj, reported, save, write
 from PIL import Image
 from studio import add_object, add_sheet, triangulated
 
@@ -98,15 +99,14 @@ def test_pattern_of_an_open_cylinder_in_the_files_unit(command):
     assert listing() == ["report.json", "tube.obj", "tube.svg"]
 
 
-@pytest.mark.skipif(not SHARED.exists(), reason="needs the meshes in ../shared")
 def test_real_meshes_beside_a_corrupt_file(launch):
-    meshes = SHARED / "meshes" / "seamed"
+    meshes = real_meshes.path_of("seamed/boat").parent
     write("corrupt.obj", bytes(range(256)))
     assert launch(f"'{meshes}' corrupt.obj -o out --report report.json --jobs 2").wait() == 1
     entries = reported()
     assert entries.pop("corrupt.obj")["status"] == "FAILED"
     assert sorted(entries) == listing("out") == listing(meshes)
-    uvcheck = runpy.run_path(str(SHARED / "tools" / "uvcheck.py"))
+    uvcheck = runpy.run_path(str(meshes.parents[1] / "tools" / "uvcheck.py"))
     for name, entry in entries.items():
         judged = uvcheck["measure"](*uvcheck["arrays"](uvcheck["load"](f"out/{name}")))
         assert entry["status"] == "OK"
