@@ -11,6 +11,7 @@ from ._options import Options
 
 if TYPE_CHECKING:
     from ._flattener import Flattener
+    from ._inspect import Inspection, inspect_uv
     from ._marks import Marks
     from ._result import Island, Quality, Result
     from ._sphere import map_to_sphere
@@ -18,12 +19,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Flattener",
+    "Inspection",
     "Island",
     "Marks",
     "Options",
     "Quality",
     "Result",
     "UnwrapError",
+    "inspect_uv",
     "map_to_sphere",
     "unwrap",
 ]
@@ -31,6 +34,8 @@ __all__ = [
 # Loaded on first use, so that Blender can enable the add-on without importing SciPy.
 _LAZY = {
     "Flattener": "._flattener",
+    "Inspection": "._inspect",
+    "inspect_uv": "._inspect",
     "Marks": "._marks",
     "map_to_sphere": "._sphere",
     "Island": "._result",

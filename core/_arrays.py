@@ -55,8 +55,10 @@ def group_any(flags: Bools, group: Ints, count: int) -> Bools:
 
 def group_bounds(points: Points, group: Ints, count: int) -> tuple[Points, Points]:
     """The lower left corner of each group's bounding box, and its width + i height."""
-    low = group_min(points.real, group, count) + 1j * group_min(points.imag, group, count)
-    high = group_max(points.real, group, count) + 1j * group_max(points.imag, group, count)
+    low, high = (
+        to_points(np.stack([extreme(x, group, count) for x in (points.real, points.imag)], axis=1))
+        for extreme in (group_min, group_max)
+    )
     return low, high - low
 
 
@@ -110,3 +112,8 @@ def to_points(uv: Floats) -> Points:
 
 def to_uv(points: Points) -> Floats:
     return np.stack([points.real, points.imag], axis=-1)
+
+
+def as_stored(uv: Points) -> Points:
+    """Rounded to the single precision in which Blender keeps UVs."""
+    return uv.astype(np.complex64).astype(complex)

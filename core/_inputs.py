@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, Floats, Ints, Points, to_points
+from ._arrays import Array, Bools, Floats, Ints, Points, to_points
 from ._errors import UnwrapError
 
 
@@ -57,6 +57,13 @@ def as_mark_values(name: str, values: list[float | None], blanks: bool) -> Float
     blank = np.array([blanks and value is None for value in values], bool)
     given = [0 if unset else value for value, unset in zip(values, blank, strict=True)]
     return np.where(blank, np.nan, as_values(name, np.array(given), len(given), "mark"))
+
+
+def as_flags(name: str, flags: ArrayLike, shape: tuple[int, ...]) -> Bools:
+    array = np.asarray(flags)
+    if array.dtype.kind not in "biu":
+        raise UnwrapError(f"{name} holds values of type {array.dtype}; pass an array of booleans")
+    return _shaped(name, array, shape).astype(bool)
 
 
 def check_aspect(aspect: float) -> None:

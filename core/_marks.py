@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from . import _inputs
-from ._arrays import Floats, Ints
+from ._arrays import Array, Ints
 from ._errors import UnwrapError
 from ._mesh.surface import Surface
 
@@ -31,9 +31,9 @@ class Located:
     """Marks of one kind, on corners of the input's triangles. NaN stands for no value."""
 
     corners: Ints
-    values: Floats
+    values: Array
 
-    def on(self, surface: Surface) -> tuple[Ints, Floats]:
+    def on(self, surface: Surface) -> tuple[Ints, Array]:
         """The marked vertices of `surface`, ascending, and their values."""
         if not len(self.corners):
             return self.corners, self.values

@@ -51,6 +51,10 @@ SPECS = {
         "Where the surface may be cut",
         (Choice("NONE", 0, "Seams Only", "Cut only along the marked seams"),),
     ),
+    "relax": Spec("Relax", "Trade a little angle for even texel density"),
+    "relax_amount": Spec(
+        "Amount", "At 0 angles are kept, at 0.5 stretch is least, and at 1 texels are most even"
+    ),
     "pack": Spec(
         "Pack",
         "How islands are arranged",
@@ -73,6 +77,8 @@ class Options:
     straight_sides: bool = True
     fill_tile: bool = False
     cuts: str = "NONE"
+    relax: bool = False
+    relax_amount: float = 0.5
     pack: str = "FAST"
     margin: float = 0.001
 

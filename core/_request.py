@@ -3,15 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _inputs
-from ._arrays import Floats, Ints
+from ._arrays import Floats, Ints, Points
 from ._errors import UnwrapError
 from ._layout.texels import to_texels
 from ._marks import Located, Marks, locate, locate_values
 from ._options import Options
 from ._shape.outline import Outline, make_outline
+
+TightPacker = Callable[[Floats, Ints, float, bool], Floats]
+"""Repacks (uv (V, 2), triangles (T, 3), margin, may_turn) into the unit tile; returns uv (V, 2)."""
 
 Progress = Callable[[str, float], None]
 """Told the stage and the share done, now and then. It may raise to stop the unwrap."""
@@ -35,6 +39,9 @@ class Request:
     tile: complex  # its width + i height in texel space
     marks: BoundaryMarks
     outline: Outline | None  # in texel space
+    pins: Located  # with positions in texel space
+    density: Floats | None  # (V,)
+    packer: TightPacker | None
     progress: Progress
 
 
@@ -57,3 +64,23 @@ def target_outline(curve: ArrayLike | None, options: Options, tile: complex) -> 
     if curve is None:
         raise UnwrapError("shape=CURVE needs an outline; choose a closed curve or an edge loop")
     return make_outline(to_texels(_inputs.as_plane_points("curve", curve), tile))
+
+
+def located_pins(pins: ArrayLike | None, uv: Points | None, tile: complex) -> Located:
+    if pins is None:
+        return Located(np.empty(0, np.intp), np.empty(0, complex))
+    if uv is None:
+        raise UnwrapError("pins need the UVs to hold; pass uv as well")
+    corners = np.flatnonzero(_inputs.as_flags("pins", pins, uv.shape) & np.isfinite(uv))
+    return Located(corners, to_texels(uv.ravel()[corners], tile))
+
+
+def texel_density(density: ArrayLike | None, options: Options, count: int) -> Floats | None:
+    if density is None:
+        return None
+    if not options.relax:
+        raise UnwrapError("A density takes effect only by relaxing; set relax=True")
+    factors = _inputs.as_values("density", density, count, "vertex")
+    if len(extreme := factors[(factors < 0.01) | (factors > 100)]):
+        raise UnwrapError(f"density holds {extreme[0]:g}; pass factors from 0.01 to 100")
+    return factors

@@ -7,7 +7,7 @@ from . import _inputs
 from ._arrays import Points
 from ._errors import UnwrapError
 from ._flat import Flat, Pose, joined, solved_apart
-from ._layout.arrange import TightPacker, arrange
+from ._layout.finish import lay_out
 from ._layout.previous import covered_areas
 from ._layout.texels import tile_shape
 from ._ledger import Ledger
@@ -16,7 +16,18 @@ from ._mesh.islands import split_into_islands
 from ._mesh.surface import Surface
 from ._options import Options
 from ._outcome import gather_result
-from ._request import Progress, Request, located_marks, target_outline
+from ._relax.pins import hold_pins
+from ._relax.relax import relax
+from ._relax.repair import repair
+from ._request import (
+    Progress,
+    Request,
+    TightPacker,
+    located_marks,
+    located_pins,
+    target_outline,
+    texel_density,
+)
 from ._result import Result
 from ._shape.shaping import flatten_to_shape
 from ._status import Status
@@ -34,6 +45,8 @@ def unwrap(
     packer: TightPacker | None = None,
     marks: Marks | None = None,
     curve: ArrayLike | None = None,
+    pins: ArrayLike | None = None,
+    density: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Cut a mesh along its seams, flatten each island, and arrange them in UV space.
@@ -48,6 +61,8 @@ def unwrap(
     packer     What pack="TIGHT" calls; the add-on passes Blender's.
     marks      Corners, handles and chosen vertices, for the shapes that use them.
     curve      (N, 2) the closed outline for shape="CURVE", in UV space.
+    pins       (T, 3) booleans: the corners that stay where `uv` has them.
+    density    (V,) how many times as many texels per length each vertex should get by relaxing.
     progress   Called now and then with (stage, share done). It may raise to stop the unwrap.
 
     An island that cannot be flattened is reported in the result, and the others finish.
@@ -65,6 +80,9 @@ def unwrap(
         tile=tile,
         marks=located_marks(marks or Marks(), corners, len(points)),
         outline=target_outline(curve, options, tile),
+        pins=located_pins(pins, given, tile),
+        density=texel_density(density, options, len(points)),
+        packer=packer,
         progress=progress or (lambda _stage, _share: None),
     )
     if options.shape == "POLYGON" and not len(request.marks.corners.corners):
@@ -83,15 +101,10 @@ def unwrap(
     if not flats:
         return gather_result(None, present, island, ledger, tile)
     flat = joined(flats)
-    if (stacked := flat.pose >= Pose.FILL).sum() > 1:
-        ledger.note(
-            flat.surface,
-            stacked,
-            "took the same outline and may be stacked; unwrap one at a time to part them",
-        )
+    flat = _improve(flat, request, ledger)
     request.progress("Packing", 0.8)
-    placed = arrange(flat, old[flat.surface.source_corners], options, tile, packer)
-    return gather_result((flat, placed), present, island, ledger, tile)
+    layout = lay_out(flat, old[flat.surface.source_corners], request, ledger)
+    return gather_result(layout, present, island, ledger, tile)
 
 
 def _flatten(surface: Surface, old: Points, request: Request, ledger: Ledger) -> list[Flat]:
@@ -101,6 +114,22 @@ def _flatten(surface: Surface, old: Points, request: Request, ledger: Ledger) ->
         placeless = covered_areas(surface, old[surface.source_corners]) == 0
         surface = ledger.set_aside(surface, placeless, Status.NO_PLACE)
     return solved_apart(lambda part: flatten_to_shape(part, request, ledger), surface, ledger)
+
+
+def _improve(flat: Flat, request: Request, ledger: Ledger) -> Flat:
+    if (stacked := flat.pose >= Pose.FILL).sum() > 1:
+        predicate = "took the same outline and may be stacked; unwrap one at a time to part them"
+        ledger.note(flat.surface, stacked, predicate)
+    flat = repair(flat, tick=lambda: request.progress("Repairing", 0.5))
+    flat = hold_pins(flat, request.pins, ledger)
+    if not request.options.relax:
+        return flat
+    density = np.ones(len(flat.corners))
+    if request.density is not None:
+        corners = request.triangles.ravel()[flat.surface.source_corners]
+        density = np.exp(np.log(request.density)[corners].mean(axis=1))
+    amount = request.options.relax_amount
+    return relax(flat, amount, density, lambda done: request.progress("Relaxing", 0.5 + 0.3 * done))
 
 
 def _check_pack_mode(options: Options, has_uv: bool, has_packer: bool) -> None:

@@ -29,6 +29,8 @@ def job_for(context: Context, settings: Any) -> "Job":
         correct_aspect=settings.correct_aspect,
         shown_image=editor.image if editor else None,
         outline=None if onto is None else outline_named(onto),
+        density_group=settings.density_group,
+        density_scale=settings.density_scale,
     )
     job.warnings.extend(
         f'Skipped "{obj.name}": its mesh is linked from a library; make it local first'

@@ -30,6 +30,20 @@ def option_properties(flags: set[Any]) -> dict[str, Any]:
         options=flags,
         search=_outline_names,
     )
+    properties["density_group"] = StringProperty(
+        name="More Texels",
+        description="Vertex group whose weights give an area more texels when relaxing",
+        options=flags,
+        search=_group_names,
+    )
+    properties["density_scale"] = FloatProperty(
+        name="Scale",
+        description="How many times as many texels per length full weight gives",
+        default=2,
+        min=0.1,
+        max=10,
+        options=flags,
+    )
     return properties
 
 
@@ -51,6 +65,11 @@ def _property(name: str, default: Any, flags: set[Any]) -> Any:
         return IntProperty(**common)
     common |= {"step": 0.1, "precision": 3}
     return FloatProperty(**common)
+
+
+def _group_names(_owner: Any, context: Context | None, _typed: str) -> list[str]:
+    groups = context.object.vertex_groups if context and context.object else ()
+    return [group.name for group in groups]
 
 
 def _outline_names(_owner: Any, context: Context | None, _typed: str) -> list[str]:

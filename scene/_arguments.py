@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core import Marks
+from ..core._arrays import Floats
 from ._read import Part
 
 
@@ -15,6 +16,7 @@ def core_arguments(parts: Sequence[Part]) -> dict[str, Any]:
     polygon_starts = np.cumsum([0, *(part.polygons.max() + 1 for part in parts[:-1])])
     shifted = list(zip(parts, vertex_starts, polygon_starts, strict=True))
     uvs = [np.zeros((*p.triangles.shape, 2)) if p.uv is None else p.uv for p in parts]
+    pins = np.concatenate([part.pinned for part in parts])
     places = partial(_places, parts)
     return {
         "positions": np.concatenate([part.positions for part in parts]),
@@ -22,6 +24,8 @@ def core_arguments(parts: Sequence[Part]) -> dict[str, Any]:
         "seams": np.concatenate([part.seams + start for part, start, _ in shifted]),
         "polygons": np.concatenate([part.polygons + start for part, _, start in shifted]),
         "uv": np.concatenate(uvs) if any(part.uv is not None for part in parts) else None,
+        "pins": pins if pins.any() else None,
+        "density": _per_vertex([part.density for part in parts]),
         "marks": Marks(
             corners=places("corner"),
             scale_handles=places("scale"),
@@ -31,6 +35,10 @@ def core_arguments(parts: Sequence[Part]) -> dict[str, Any]:
             anchors=places("anchor"),
         ),
     }
+
+
+def _per_vertex(values: list[Any]) -> Floats | None:
+    return None if values[0] is None else np.concatenate(values)
 
 
 def _places(parts: Sequence[Part], kind: str) -> dict[Any, Any]:

@@ -37,7 +37,10 @@ def failure_messages(result: Result, parts: Sequence[Part]) -> list[str]:
 def fault_messages(result: Result) -> list[str]:
     quality, messages = result.quality, []
     if quality.flipped:
-        messages.append(f"{_counted(quality.flipped, 'triangle')} flipped; add seams near them")
+        messages.append(
+            f"{_counted(quality.flipped, 'triangle')} flipped beyond repair; "
+            "add seams near them, or move their corners and pins"
+        )
     if quality.collapsed:
         messages.append(
             f"{_counted(quality.collapsed, 'triangle')} crushed to no UV area; "

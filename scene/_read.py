@@ -14,13 +14,12 @@ from ..core._arrays import Bools, Floats, Ints
 from ._bulk import attribute, bulk, corner_vertices, face_starts, readable, seam_flags
 from ._marks import MeshMarks, has_newer_marks, read_marks
 
-_bulk = bulk
-
 
 class Faces(Enum):
     """Which faces take part."""
 
     ALL = auto()
+    VISIBLE = auto()
     SELECTED = auto()
     UV_SELECTED = auto()  # in the UV editor, with sync selection off
     UV_SYNCED = auto()  # in the UV editor, with sync selection on
@@ -42,6 +41,7 @@ class Part:
     pinned: Bools  # (T, 3)
     marks: MeshMarks
     has_newer_marks: bool  # in a format that this release cannot read
+    density: Floats | None = None  # (V,)
 
 
 def mesh_of(obj: Object) -> Mesh:
@@ -88,8 +88,10 @@ def _chosen_faces(original: Mesh, mesh: Mesh, faces: Faces) -> Bools:
     count = len(mesh.polygons)
     if faces is Faces.ALL or not count:
         return np.ones(count, bool)
-    chosen = attribute(mesh, ".select_poly", count, bool)
-    chosen &= ~attribute(mesh, ".hide_poly", count, bool)
+    chosen = ~attribute(mesh, ".hide_poly", count, bool)
+    if faces is Faces.VISIBLE:
+        return chosen
+    chosen &= attribute(mesh, ".select_poly", count, bool)
     if name := uv_selection_name(original, faces):
         selected = attribute(mesh, name, len(mesh.loops), bool)
         chosen &= np.logical_and.reduceat(selected, face_starts(mesh))

@@ -1,7 +1,7 @@
 """Unwrap several objects into one layout. Nothing is written until everything is computed."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,10 @@ from bpy.types import Image, Object
 
 from ..core import Options, Result, UnwrapError, unwrap
 from ..core._arrays import Floats
-from ..core._layout.arrange import TightPacker
-from ..core._request import Progress
+from ..core._request import Progress, TightPacker
 from ._arguments import core_arguments
 from ._aspect import image_aspects
+from ._groups import group_weights
 from ._messages import failure_messages, fault_messages, summary
 from ._packer import pack_tightly
 from ._read import Faces, Part, mesh_of, read_part
@@ -54,7 +54,8 @@ class Job:
         if not result.unwrapped.any():
             raise UnwrapError(". ".join(warnings))
         had_maps = any(mesh_of(part.obj).uv_layers for part in self.parts)
-        warnings += _write_parts(self.parts, result) + fault_messages(result)
+        _write_parts(self.parts, result)
+        warnings += fault_messages(result)
         if not had_maps:
             select_new_uvs()
         return Outcome(result, summary(result), [*warnings, *result.notes, *self.warnings])
@@ -75,6 +76,8 @@ def read_job(
     correct_aspect: bool = True,
     shown_image: Image | None = None,
     outline: Floats | None = None,
+    density_group: str = "",
+    density_scale: float = 2.0,
 ) -> Job:
     """Read each mesh once, as its first object scales it."""
     first_users = {obj.data: obj for obj in reversed(list(objects))}
@@ -84,6 +87,9 @@ def read_job(
     if not parts:
         raise UnwrapError(_NOTHING_CHOSEN[faces])
     aspects = image_aspects(parts, shown_image) if correct_aspect else [1.0]
+    if density_group and options.relax:
+        weights = zip(parts, group_weights(parts, density_group), strict=True)
+        parts = [replace(part, density=density_scale**weight) for part, weight in weights]
     return Job(parts, options, aspects, outline, _reading_warnings(parts, aspects))
 
 
@@ -110,16 +116,13 @@ _NOTHING_CHOSEN = {
 }
 
 
-def _write_parts(parts: Sequence[Part], result: Result) -> list[str]:
-    """Write the islands that were unwrapped, and return warnings."""
+def _write_parts(parts: Sequence[Part], result: Result) -> None:
+    """Write the islands that were unwrapped."""
     bounds = np.cumsum([len(part.triangles) for part in parts[:-1]], dtype=int)
     pieces = zip(
         parts, np.split(result.uv, bounds), np.split(result.unwrapped, bounds), strict=True
     )
-    pins_moved = False
     for part, uv, done in pieces:
         if done.any():
             mesh = mesh_of(part.obj)
             write_uvs(mesh, part.uv_map, part.polygons[done], part.corners[done], uv[done])
-            pins_moved |= bool(part.pinned[done].any())
-    return ["Pinned UVs moved with the rest; deselect faces to keep them"] if pins_moved else []

@@ -152,3 +152,14 @@ _ARC, _HOLLOW = np.exp(2j * np.linspace(-1, 1, 100)), np.linspace(1, -1, 60)[1:-
 STAR = _outline(np.exp(2j * np.pi * np.arange(10) / 10) * np.tile([1, 0.45], 5))
 ELL = _outline(np.array([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j]))
 CRESCENT = _outline(np.r_[_ARC, np.cos(2) + (1 - _HOLLOW**2) / 2 + 1j * np.sin(2) * _HOLLOW])
+
+
+def ring(angle, radius, height):
+    return radius * np.cos(angle), radius * np.sin(angle), height
+
+
+def spiky_sheet(rng):
+    """So rough that its conformal map flips triangles."""
+    positions, triangles = sheet(12, 12)
+    positions[:, 2] = rng.normal(0, 0.5, len(positions)) ** 3
+    return positions, triangles

@@ -8,7 +8,7 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.sparse import csc_matrix, issparse, spmatrix
 from scipy.sparse.linalg import SuperLU, splu
 
-from .._arrays import Array, Ints, group_sum
+from .._arrays import Array, Ints, group_sum, to_points, to_uv
 
 Solve = Callable[[Array], Array]
 Backend = Callable[[csc_matrix], Solve]
@@ -82,13 +82,15 @@ class Factor:
 
     def solve(self, rhs: Array) -> Array:
         """Solve for one real or complex right-hand side (N,)."""
-        if np.iscomplexobj(rhs) and not np.iscomplexobj(self._matrix):
-            columns = self._solve(np.stack([rhs.real, rhs.imag], axis=1))
-            solution = columns[:, 0] + 1j * columns[:, 1]
-        else:
-            solution = self._solve(rhs)
+        solution = self.solve_unchecked(rhs)
         self._check(solution, rhs)
         return solution
+
+    def solve_unchecked(self, rhs: Array) -> Array:
+        """For a preconditioner, whose result is judged by the step that it leads to."""
+        if np.iscomplexobj(rhs) and not np.iscomplexobj(self._matrix):
+            return to_points(self._solve(to_uv(rhs)))
+        return self._solve(rhs)
 
     def solve_columns(self, rhs: Array) -> Array:
         """Solve for several real right-hand sides (N, K)."""

@@ -15,9 +15,13 @@ _SCALE_LIMIT = 100
 
 def cotan_laplacian(surface: Surface) -> csr_matrix:
     """The positive semidefinite matrix A (section 4.1)."""
-    tail, head = surface.triangles.ravel(), surface.triangles[:, [1, 2, 0]].ravel()
     weights = surface.cotangents[:, [2, 0, 1]].ravel() / 2
-    size = surface.vertex_count
+    return laplacian(surface.triangles, weights, surface.vertex_count)
+
+
+def laplacian(triangles: Ints, weights: Floats, size: int) -> csr_matrix:
+    """The graph Laplacian for one weight per half-edge."""
+    tail, head = triangles.ravel(), triangles[:, [1, 2, 0]].ravel()
     one_way = coo_matrix((weights, (tail, head)), shape=(size, size)).tocsr()
     degrees = group_sum(weights, tail, size) + group_sum(weights, head, size)
     return csr_matrix(diags(degrees) - one_way - one_way.T)

@@ -4,6 +4,7 @@ The largest few go in one by one, by maximal rectangles (Jylänki 2010). The res
 left, a whole shelf at a time, so Python's share of the work grows as the root of their number.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ _MOST_SPACES = 64
 _PRECISION = 0.004  # of the side found
 _GRID = 2**20
 _SLACK = 1e-6  # of a grid step
+_NONE = np.empty((0, 2), complex)
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,20 @@ class Packing:
     side: float  # the rectangle is `shape` times this
 
 
-def pack_boxes(sizes: Points, shape: complex, margin: float) -> Packing:
-    """Pack boxes no taller than wide, `margin` of the rectangle apart, half that from its rim."""
+def pack_boxes(
+    sizes: Points, shape: complex, margin: float, fixed: Points = _NONE, growing: Points = _NONE
+) -> Packing:
+    """Pack boxes no taller than wide, `margin` of the rectangle apart, half that from its rim.
+
+    Obstacles are pairs of corners (N, 2): `fixed` in the boxes' units, `growing` with the side.
+    """
     # On a grid, rounding noise cannot change the order of equal boxes, and with it the layout.
     step = (np.sqrt(np.sum(sizes.real * sizes.imag)) + sizes.real.max()) / _GRID
     sizes = np.round(sizes / step) + 1 + 1j
     order = _packing_order(sizes)
-    packing = _search_side(sizes[order], shape, margin)
+    packing = _search_side(
+        sizes[order], shape, margin, lambda side: [*fixed / step, *growing * side]
+    )
     back = np.argsort(order)
     return Packing(packing.corners[back] * step, packing.turned[back], packing.side * step)
 
@@ -45,12 +54,14 @@ def _packing_order(sizes: Points) -> Ints:
     return order
 
 
-def _search_side(sizes: Points, shape: complex, margin: float) -> Packing:
+def _search_side(
+    sizes: Points, shape: complex, margin: float, obstacles: Callable[[float], list[Points]]
+) -> Packing:
     if len(sizes) > np.ceil(1 / max(margin, 1e-9) - 1) ** 2:
         raise _margin_error(len(sizes), margin)
     failed = _least_side(sizes, shape, margin)
     for growth in (1, 1.08, 1.15, *[2] * 12):
-        best = _try_side(sizes, shape, margin, failed * growth)
+        best = _try_side(sizes, shape, margin, failed * growth, obstacles(failed * growth))
         if best:
             break
         failed *= growth
@@ -58,7 +69,7 @@ def _search_side(sizes: Points, shape: complex, margin: float) -> Packing:
         raise _margin_error(len(sizes), margin)
     while best.side > failed * (1 + _PRECISION):
         side = (failed + best.side) / 2
-        if packing := _try_side(sizes, shape, margin, side):
+        if packing := _try_side(sizes, shape, margin, side, obstacles(side)):
             best = packing
         else:
             failed = side
@@ -79,11 +90,16 @@ def _least_side(sizes: Points, shape: complex, margin: float) -> float:
     return float(max(by_length, np.sqrt(np.sum(sizes.real * sizes.imag) / (short * long))))
 
 
-def _try_side(sizes: Points, shape: complex, margin: float, side: float) -> Packing | None:
+def _try_side(
+    sizes: Points, shape: complex, margin: float, side: float, obstacles: list[Points]
+) -> Packing | None:
     gap = shape * side * margin
     padded = (sizes + gap, 1j * sizes.conj() + gap)  # as given, and turned
     corners, turned = np.zeros(len(sizes), complex), np.zeros(len(sizes), bool)
     spaces = [(0.0, 0.0, shape.real * side + _SLACK, shape.imag * side + _SLACK)]
+    for low, high in obstacles:
+        low, high = low - gap / 2, high + gap / 2
+        spaces = _without(spaces, (low.real, low.imag, high.real, high.imag))
     done = 0
     while done < len(sizes):
         choice = _best_space(spaces, complex(padded[0][done]), complex(padded[1][done]))

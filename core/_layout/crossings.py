@@ -3,10 +3,29 @@
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints, Points, cross, group_bounds, group_mean, run_starts
+from .._mesh.loops import Loops
 
-_TOUCH = 1e-9  # of the group's size: the two sides of a closed slit differ by rounding alone
+_INSET = 1e-4  # of an edge: more than single-precision positions put between a slit's sides
+_TOUCH = 1e-14  # of the group's size
 _CROWD = 12  # segments in a cell, beyond which it is quartered
 _LEVELS = 24
+
+
+def boundary_crossings(loops: Loops, rim: Points, island: Ints) -> tuple[Ints, Ints]:
+    """The pairs of an island's boundary edges that cross. `rim` and `island` run along `loops`.
+
+    An island with no flipped triangle overlaps itself exactly if it has such a pair. Each vertex
+    is first moved inward by a sliver of its own, so that edges which only touch come apart, and
+    edges which lie on one another cross.
+    """
+    leaving = rim[loops.next] - rim
+    arriving = leaving[loops.previous]
+    turn = np.angle(leaving * arriving.conj())
+    turn[turn > np.pi - _INSET] = -np.pi  # the tip of a closed slit
+    inward = 1j * np.exp(1j * (np.angle(arriving) + turn / 2))
+    sliver = _INSET * (1 + np.random.default_rng(0).random(len(rim)))
+    rim = rim + inward * sliver * np.minimum(np.abs(leaving), np.abs(arriving))
+    return crossing_pairs(rim, rim[loops.next], island)
 
 
 def crossing_pairs(start: Points, end: Points, group: Ints) -> tuple[Ints, Ints]:

@@ -35,6 +35,8 @@ def mean_distortion(
 
 
 def flipped_and_collapsed(surface: Surface, corners: Points) -> tuple[Bools, Bools]:
-    """Triangles with surface area whose UV area is negative, and those where it is zero."""
+    """Triangles with surface area that face against their island, and those with no UV area."""
     areas = signed_areas(corners)
+    if areas.min(initial=1) < 0:
+        areas = areas * np.where(surface.island_sum(areas) < 0, -1, 1)[surface.island]
     return surface.has_area & (areas < 0), surface.has_area & (areas == 0)

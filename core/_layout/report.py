@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array, Points, signed_areas
+from .._arrays import Array, Points, as_stored, group_any, signed_areas
 from .._mesh.surface import Surface
 from .._result import Quality
 from .distortion import flipped_and_collapsed, log_singular_values, mean_distortion
@@ -17,9 +17,9 @@ def measure(surface: Surface, flat: Points, uv: Points) -> tuple[dict[str, Array
     large, small = log_singular_values(surface, flat[surface.triangles])
     weights = surface.areas * np.where(surface.has_area, 1, 1e-12)
     q, area, stretch = mean_distortion(large, small, weights, island, count)
-    stored = uv.astype(np.complex64).astype(complex)
+    stored = as_stored(uv)
     flipped, collapsed = flipped_and_collapsed(surface, stored[surface.triangles])
-    overlap = overlap_shares(surface, flat)
+    overlap = overlap_shares(surface, flat, group_any(flipped, island, count))
     islands: dict[str, Array] = {"q": q, "area": area, "stretch": stretch, "overlap": overlap}
     islands["flipped"] = np.bincount(island[flipped], minlength=count)
     islands["collapsed"] = np.bincount(island[collapsed], minlength=count)

@@ -49,6 +49,11 @@ class Surface:
         return self.island[self.loops.halfedges[self.loops.first] // 3]
 
     @cached_property
+    def rim_island(self) -> Ints:
+        """The island of each edge in `loops`."""
+        return self.island[self.loops.halfedges // 3]
+
+    @cached_property
     def loop_counts(self) -> Ints:
         return np.bincount(self.loop_island, minlength=self.island_count)
 
@@ -57,7 +62,7 @@ class Surface:
         """The number of handles on each island."""
         vertices = np.bincount(self.vertex_island, minlength=self.island_count)
         faces = np.bincount(self.island, minlength=self.island_count)
-        rim = np.bincount(self.island[self.loops.halfedges // 3], minlength=self.island_count)
+        rim = np.bincount(self.rim_island, minlength=self.island_count)
         euler = vertices - (3 * faces + rim) // 2 + faces
         return (2 - self.loop_counts - euler) // 2
 

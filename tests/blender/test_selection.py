@@ -118,7 +118,7 @@ def everything_but_uvs(obj):
 
 
 @pytest.mark.parametrize("pack", ["FAST", "TIGHT"])
-def test_nothing_else_is_touched(mode, pack, reports):
+def test_nothing_else_is_touched(mode, pack):
     obj = add_sheet(uv_maps=["UVMap", "Other"])
     mesh = obj.data
     studio.give_image(obj, 8, 8)
@@ -135,7 +135,7 @@ def test_nothing_else_is_touched(mode, pack, reports):
     assert everything_but_uvs(obj) == before
     assert before[".pn.UVMap"][2]
     assert changed_quads(obj, old_uvs)
-    assert "Pinned UVs moved" in reports()
+    assert np.array_equal(corner_uvs(obj)[2], old_uvs[2])
 
 
 @pytest.mark.parametrize("pack", ["FAST", "TIGHT"])

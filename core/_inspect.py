@@ -1,0 +1,77 @@
+"""Measure any UV map, whoever made it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _inputs
+from ._arrays import Bools, Floats, Ints, run_starts, signed_areas
+from ._layout.distortion import flipped_and_collapsed, log_singular_values, mean_distortion
+from ._layout.overlap import layout_cover
+from ._layout.texels import to_texels
+from ._mesh.islands import split_into_islands
+from ._result import Quality
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """Per triangle (T,), and as a whole. Degenerate triangles show no distortion and no fault."""
+
+    island: Ints  # by the UVs' own borders
+    log_scale: Floats  # relative to the whole map's mean
+    q: Floats  # the ratio of singular values
+    flipped: Bools  # against its island, so a mirrored island has none
+    collapsed: Bools
+    quality: Quality  # its overlap includes that between islands
+    coverage: float  # the area that the map covers, in tiles
+
+    @property
+    def island_count(self) -> int:
+        return int(self.island.max()) + 1
+
+    @property
+    def stretch(self) -> Floats:
+        """The most by which a length is too long or too short, as a factor less one."""
+        return np.expm1(np.abs(self.log_scale) + np.log(self.q) / 2)
+
+
+def inspect_uv(
+    positions: ArrayLike, triangles: ArrayLike, uv: ArrayLike, aspect: float = 1.0
+) -> Inspection:
+    """`uv` is (T, 3, 2), and `aspect` the width / height of the image that it addresses."""
+    points, corners = _inputs.as_mesh(positions, triangles)
+    given = _inputs.as_corner_points(uv, len(corners))
+    _inputs.check_aspect(aspect)
+    assert given is not None
+    given = np.where(np.isfinite(given), given, 0).ravel()
+    order = np.lexsort((given.imag, given.real, corners.ravel()))
+    distinct = run_starts(corners.ravel()[order], given[order])
+    split = np.empty(len(order), np.intp)
+    split[order] = np.cumsum(distinct) - 1
+    surface, island, _ = split_into_islands(
+        points[corners.ravel()[order[distinct]]],
+        split.reshape(-1, 3),
+        _inputs.as_seams(None, 0),
+        np.arange(len(corners)),
+    )
+    log_scale, q = np.zeros(len(corners)), np.ones(len(corners))
+    flipped, collapsed = np.zeros((2, len(corners)), bool)
+    mapped, source = given[surface.source_corners], surface.source_corners[:, 0] // 3
+    flipped[source], collapsed[source] = flipped_and_collapsed(surface, mapped)
+    sound = surface.has_area & ~collapsed[source]
+    means, overlap, coverage = [np.nan] * 3, 0.0, 0.0
+    if sound.any():
+        texels = to_texels(mapped, complex(aspect, 1))
+        large, small = log_singular_values(surface, texels) - np.log(surface.unit)[surface.island]
+        weights = surface.areas * sound * (surface.unit / surface.unit.max())[surface.island] ** 2
+        means = [m.item() for m in mean_distortion(large, small, weights, 0 * source, 1)]
+        scale = (large + small) / 2
+        log_scale[source] = (scale - np.average(scale, weights=weights)) * sound
+        q[source] = np.exp((large - small) * sound)
+        overlap, layers = layout_cover(surface, mapped)
+        coverage = float(np.abs(signed_areas(mapped)).sum() / layers)
+    quality = Quality(
+        means[0], means[1], means[2], int(flipped.sum()), int(collapsed.sum()), overlap
+    )
+    return Inspection(island, log_scale, q, flipped, collapsed, quality, coverage)

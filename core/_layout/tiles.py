@@ -1,0 +1,121 @@
+"""Pack upright islands into their UDIM tiles, around those that pins keep in place."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Points, group_bounds, signed_areas, to_points, to_uv
+from .._errors import UnwrapError
+from .._flat import Flat, Pose
+from .._ledger import Ledger
+from .._request import Request, TightPacker
+from .boxes import pack_boxes
+from .texels import from_texels, to_texels
+
+_MOST_SHRINKING = 4  # to get around pinned islands
+
+
+@dataclass(frozen=True)
+class Obstacles:
+    """Boxes in UV space."""
+
+    low: Points
+    size: Points
+
+    @staticmethod
+    def none() -> "Obstacles":
+        return Obstacles(np.empty(0, complex), np.empty(0, complex))
+
+    def on_tile(self, tile: complex, shape: complex, reach: float = 1) -> Points:
+        """The corners (N, 2) of those within `reach` of a tile's origin, in its texel space."""
+        low, high = self.low - tile, self.low + self.size - tile
+        inside = (np.maximum(low.real, low.imag) < reach) & (np.minimum(high.real, high.imag) > 0)
+        return to_texels(np.stack([low[inside], high[inside]], axis=1), shape)
+
+
+def fill_tiles(
+    flat: Flat, tiles: Points, obstacles: Obstacles, request: Request, ledger: Ledger
+) -> Points:
+    """Fill each tile, then shrink its islands where they lie to the density of the fullest."""
+    island, shape, margin = flat.surface.vertex_island, request.tile, request.options.margin
+    uv, sides = np.empty_like(flat.points), np.empty(len(tiles))
+    interlocked = np.zeros(len(tiles), bool)
+    for tile in np.unique(tiles):
+        here = tiles == tile
+        part, blocked = flat.only(here), obstacles.on_tile(tile, shape)
+        packed, side = _pack_around(part, shape, margin, blocked, ledger)
+        packed, growth = from_texels(packed / side, shape), 1.0
+        if request.options.pack == "TIGHT" and len(blocked):
+            ledger.note(part.surface, here[here], "went around pinned ones by box, not tightly")
+        elif request.options.pack == "TIGHT" and request.packer:
+            packed, growth = _tighten(part, packed, margin, shape, request.packer)
+        uv[here[island]], sides[here], interlocked[here] = packed, side / growth, growth > 1
+    if sides.min() < sides.max():
+        # Boxes shrink into themselves; interlocked shapes would collide, so they move together.
+        pivot = np.where(interlocked, 0, group_bounds(uv, island, len(sides))[0])
+        uv = pivot[island] + (uv - pivot[island]) * (sides / sides.max())[island]
+    return uv + tiles[island]
+
+
+def pack_at_true_scale(
+    flat: Flat, tiles: Points, obstacles: Obstacles, shape: complex, margin: float
+) -> Points:
+    """Pack each tile at full size; if one overflows, pack all as one so that none can collide."""
+    surface = flat.surface
+    if not 1e-30 < surface.unit.max() < 1e30:
+        raise UnwrapError(
+            f"Edges {surface.unit.max():.0e} units long do not fit Blender's UVs at true scale; "
+            "rescale the mesh or choose another pack mode"
+        )
+    island, gap = surface.vertex_island, margin * max(shape.real, shape.imag)
+    uv, distinct = np.empty_like(flat.points), np.unique(tiles)
+    for tile in distinct:
+        here, blocked = tiles == tile, obstacles.on_tile(tile, shape, np.inf)
+        packed, side = _pack(flat.only(here), shape, 0, gap, fixed=blocked)
+        if side > 1 and len(distinct) > 1:
+            together = np.full_like(tiles, distinct[0])
+            return pack_at_true_scale(flat, together, obstacles, shape, margin)
+        uv[here[island]] = from_texels(packed, shape) + tile
+    return uv
+
+
+def _pack_around(
+    flat: Flat, shape: complex, margin: float, blocked: Points, ledger: Ledger
+) -> tuple[Points, float]:
+    alone = _pack(flat, shape, margin)
+    if not len(blocked):
+        return alone
+    try:
+        around = _pack(flat, shape, margin, growing=blocked)
+        if around[1] <= _MOST_SHRINKING * alone[1]:
+            return around
+    except UnwrapError:
+        pass  # no room at any size
+    every = np.ones(len(flat.pose), bool)
+    ledger.note(flat.surface, every, "found no room beside the pinned ones and lay over them")
+    return alone
+
+
+def _pack(
+    flat: Flat, shape: complex, margin: float, gap: float = 0, **obstacles: Points
+) -> tuple[Points, float]:
+    """Move islands into `shape` times the side returned, a `margin` of it plus `gap` apart."""
+    island = flat.surface.vertex_island
+    low, size = group_bounds(flat.points, island, len(flat.pose))
+    may_turn = flat.pose != Pose.UPRIGHT
+    size = np.where(may_turn, size, np.maximum(size.real, size.imag) * (1 + 1j))
+    packing = pack_boxes(size + gap * (1 + 1j), shape, margin, **obstacles)
+    local = flat.points - low[island]
+    local = np.where((packing.turned & may_turn)[island], 1j * local + size.imag[island], local)
+    return local + packing.corners[island] + gap * (0.5 + 0.5j), packing.side
+
+
+def _tighten(
+    flat: Flat, uv: Points, margin: float, shape: complex, packer: TightPacker
+) -> tuple[Points, float]:
+    """The packer's layout and how much it enlarged the islands, or `uv` if that is no gain."""
+    # Turning a squeezed island would distort it.
+    surface, may_turn = flat.surface, shape.real == shape.imag and Pose.UPRIGHT not in flat.pose
+    tight = to_points(packer(to_uv(uv), surface.triangles, margin, may_turn))
+    before, after = (np.abs(signed_areas(z[surface.triangles])).sum() for z in (uv, tight))
+    return (tight, float(np.sqrt(after / before))) if after > before else (uv, 1.0)

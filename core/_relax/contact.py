@@ -1,0 +1,146 @@
+"""Keep the boundary of an island from running into itself while the island relaxes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .._arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Points,
+    cross,
+    group_any,
+    group_bounds,
+    group_sum,
+    run_cumsum,
+    to_uv,
+)
+from .._layout.crossings import boundary_crossings
+from .._mesh.surface import Surface
+from .energy import Energy
+
+_NEIGHBOURS = 10
+_GAP = 0.12  # of an edge
+_STIFFNESS = 10
+_BISECTIONS = 5
+_SLIDE = 2  # edges by which an overlap that was there before may move
+
+
+class Guard:
+    """Knows where islands overlap themselves at the start, and allows that nowhere else."""
+
+    def __init__(self, surface: Surface, points: Points) -> None:
+        self._surface = surface
+        self.excused = _buried_edges(surface, points[surface.loops.vertices])
+
+    def overlapping(self) -> Bools:
+        return group_any(self.excused, self._surface.rim_island, self._surface.island_count)
+
+    def trespassing(self, points: Points, among: Bools) -> Bools:
+        """Which of the islands `among` overlap in a new place."""
+        surface = self._surface
+        mine = among[surface.rim_island]
+        loops, island = surface.loops.only(among[surface.loop_island]), surface.rim_island[mine]
+        a, b = boundary_crossings(loops, points[loops.vertices], island)
+        excused = self.excused[mine]
+        return group_any(~excused[a] & ~excused[b], island[a], len(among))
+
+    def safe_share(self, start: Points, end: Points, among: Bools) -> Floats:
+        """How far each island can go from `start` toward `end`."""
+        blocked = self.trespassing(end, among)
+        share, island = np.where(blocked, 0.0, 1), self._surface.vertex_island
+        for halving in range(1, _BISECTIONS + 1) if blocked.any() else ():
+            trial = share + 0.5**halving
+            clear = blocked & ~self.trespassing(start + trial[island] * (end - start), blocked)
+            share[clear] = trial[clear]
+        return share
+
+
+def _buried_edges(surface: Surface, rim: Points) -> Bools:
+    """The edges that cross the boundary or run under the island, and those next to them."""
+    loops = surface.loops
+    a, b = boundary_crossings(loops, rim, surface.rim_island)
+    steps = rim[loops.next] - rim
+    entering = np.sign(cross(steps[b], steps[a]))
+    depth = run_cumsum(
+        group_sum(np.append(entering, -entering), np.append(a, b), len(rim)), loops.first
+    )
+    buried = depth > np.minimum.reduceat(depth, loops.first)[loops.loop]
+    buried[a] = buried[b] = True
+    for _ in range(_SLIDE):
+        buried = buried | buried[loops.next] | buried[loops.previous]
+    return buried
+
+
+@dataclass(frozen=True, kw_only=True)
+class ContactEnergy(Energy):
+    """Further rows are contacts: there Re(a) is a vertex's distance from an edge, in gaps."""
+
+    is_contact: Bools
+    least: Floats  # the distance to keep: one gap, or what a vertex that is already under has
+
+    def evaluate(self, ab: Points, which: Bools | slice = slice(None)) -> tuple[Floats, Points]:
+        values, slopes = super().evaluate(ab, which)
+        rows = self.is_contact[which]
+        weights, short = (
+            self.weights[which][rows],
+            np.minimum(ab[0, rows].real - self.least[which][rows], 0),
+        )
+        values[rows], slopes[0, rows], slopes[1, rows] = weights * short**2, 2 * weights * short, 0
+        return values, slopes
+
+    def _stiffness(self, ab: Points) -> Floats:
+        stiffness = super()._stiffness(ab)
+        stiffness[:, self.is_contact] = np.where(ab[0, self.is_contact].real < 3, 0.3, 1e-6)
+        return stiffness
+
+
+def with_contacts(
+    energy: Energy, surface: Surface, points: Points, islands: Bools, excused: Bools
+) -> Energy:
+    """Add a one-sided spring from each boundary vertex of `islands` to the edges that it faces."""
+    if not islands.any():
+        return energy
+    loops = surface.loops.only(islands[surface.loop_island])
+    rim = points[loops.vertices]
+    steps = rim[loops.next] - rim
+    vertex, edge = _near_pairs(rim, steps, surface.vertex_island[loops.vertices])
+    local = (rim[vertex] - rim[edge]) / np.where(steps == 0, 1, steps)[edge]
+    excused = excused[islands[surface.rim_island]]
+    depth = np.where(excused[vertex] & excused[edge], 1, 1e-3)
+    facing = (local.imag < depth) & (np.abs(local.real - 0.5) < 0.7)
+    facing &= (vertex != edge) & (vertex != loops.next[edge])
+    facing &= ((rim[loops.next] - rim[loops.previous])[vertex] * steps[edge].conj()).real < 0
+    vertex, edge, along, under = (x[facing] for x in (vertex, edge, local.real, local.imag))
+    gap = _GAP * np.minimum(np.abs(steps[edge]), loops.dual(np.abs(steps))[vertex]) + 1e-30
+    outward = -1j * np.exp(1j * np.angle(steps[edge]))
+    shares = np.stack([np.ones(len(along)), along - 1, -along], axis=1)
+    nodes = loops.vertices[np.stack([vertex, edge, loops.next[edge]], axis=1)]
+    scale = (surface.edge_lengths(loops.halfedges) / (np.abs(steps) + 1e-30))[edge]
+    least = np.where(under > 1e-3, -under * np.abs(steps[edge]) / gap, 1)
+    return ContactEnergy(
+        nodes=np.concatenate([energy.nodes, nodes]),
+        derivative=np.concatenate([energy.derivative, shares * (outward / gap)[:, None]]),
+        weights=np.concatenate([energy.weights, _STIFFNESS * (gap * scale) ** 2]),
+        size=energy.size,
+        evenness=energy.evenness,
+        soft=energy.soft,
+        is_contact=np.arange(len(energy.nodes) + len(nodes)) >= len(energy.nodes),
+        least=np.concatenate([np.zeros(len(energy.nodes)), least]),
+    )
+
+
+def _near_pairs(rim: Points, steps: Points, island: Ints) -> tuple[Ints, Ints]:
+    """Each vertex with the edges nearest to it, and each edge with the vertices nearest to it."""
+    low, size = group_bounds(rim, island, int(island.max()) + 1)
+    scale = 1 / np.abs(size[island])
+    ends, middles = (to_uv((z - low[island]) * scale + 9 * island) for z in (rim, rim + steps / 2))
+    count = min(_NEIGHBOURS, len(rim))
+    own = np.repeat(np.arange(len(rim)), count)
+    edges, vertices = KDTree(middles).query(ends, count)[1], KDTree(ends).query(middles, count)[1]
+    keys = np.union1d(own * len(rim) + edges.ravel(), vertices.ravel() * len(rim) + own)
+    vertex, edge = np.divmod(keys, len(rim))
+    same = island[vertex] == island[edge]
+    return vertex[same], edge[same]

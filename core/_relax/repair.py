@@ -1,0 +1,147 @@
+"""Turn flipped and crushed triangles right again, moving as few vertices as will do."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Points,
+    components,
+    group_argmax,
+    group_mean,
+    group_sum,
+    signed_areas,
+)
+from .._flat import Flat
+from .._flatten.factor import SolveError
+from .._layout.distortion import flipped_and_collapsed
+from .._mesh.surface import Surface
+from .descent import descend
+from .energy import Energy, derivative_weights
+
+# (rings of triangles around the faults, whether a partial cure is kept). A patch that is too
+# small can only twist, and a twist is hard to undo, so the early attempts are all or nothing.
+_ATTEMPTS = ((1, False), (2, False), (4, False), (10, False), (30, True), (2, True), (8, True))
+_SOFTNESS = (0.2, 0.1, 0.05, 0.03, 0.01, 0.01, 0.01, 0.01)  # of each triangle's larger stretch
+_STEPS = 8
+_EVENNESS = 0.2
+_PULL = 0.15  # toward the island's mean scale, so that a repair does not add to area distortion
+_MOST_PULL = 20
+_CLEARANCE = 16  # grains that a crushed triangle aims for
+
+
+def faulty_triangles(surface: Surface, corners: Points) -> Bools:
+    return np.logical_or(*flipped_and_collapsed(surface, corners))
+
+
+def repair(
+    flat: Flat, grain: Floats | None = None, tick: Callable[[], None] = lambda: None
+) -> Flat:
+    """Triangles no higher than their island's `grain` (I,) count as crushed, too."""
+    surface = flat.surface
+    if grain is None and not faulty_triangles(surface, flat.corners).any():
+        return flat
+    covered = surface.island_sum(signed_areas(flat.corners))
+    mirrored = (covered < 0)[surface.vertex_island]
+    mender = _Mender(
+        surface,
+        np.where(mirrored, flat.points.conj(), flat.points),
+        np.zeros(surface.island_count) if grain is None else grain,
+        np.sqrt(np.abs(covered) / surface.island_sum(surface.areas)),
+    )
+    faults = mender.faults(slice(None))
+    for rings, partly in _ATTEMPTS:
+        faults[faults] = ~flat.held[surface.triangles[faults]].all(axis=1)
+        if not faults.any():
+            break
+        with suppress(SolveError):
+            mender.mend(faults, _within(surface, faults, rings) & ~flat.held, partly, tick)
+    return replace(flat, points=np.where(mirrored, mender.points.conj(), mender.points))
+
+
+def _within(surface: Surface, seeds: Bools, rings: int) -> Bools:
+    """The vertices of `seeds`, and of `rings - 1` rings of triangles around them."""
+    reached = np.zeros(surface.vertex_count, bool)
+    reached[surface.triangles[seeds]] = True
+    for _ in range(rings - 1):
+        reached[surface.triangles[_touching(surface, reached)]] = True
+    return reached
+
+
+def _touching(surface: Surface, vertices: Bools) -> Bools:
+    a, b, c = surface.triangles.T
+    return vertices[a] | vertices[b] | vertices[c]
+
+
+class _Mender:
+    def __init__(self, surface: Surface, points: Points, grain: Floats, scale: Floats) -> None:
+        self.points = points
+        self._surface, self._grain, self._scale = surface, grain, scale
+
+    def faults(self, chosen: Ints | slice, corners: Points | None = None) -> Bools:
+        surface, least = self._surface, 0.0
+        corners = self.points[surface.triangles[chosen]] if corners is None else corners
+        if self._grain.any():
+            longest = np.abs(corners - corners[:, [1, 2, 0]]).max(axis=1)
+            least = longest * self._grain[surface.island[chosen]]
+        return surface.has_area[chosen] & (2 * signed_areas(corners) <= least)
+
+    def mend(self, faults: Bools, movable: Bools, partly: bool, tick: Callable[[], None]) -> None:
+        """Relax each connected patch of `movable` vertices, keep the cures, and update `faults`."""
+        chosen = np.flatnonzero(_touching(self._surface, movable))
+        vertices, nodes = np.unique(self._surface.triangles[chosen], return_inverse=True)
+        nodes, free = nodes.reshape(-1, 3), movable[vertices]
+        count, piece = components(len(vertices), nodes[:, :2].ravel(), nodes[:, 1:].ravel())
+        free[group_argmax(~free * 1.0, piece, count)] = False  # a whole island could drift
+        energy, best = self._energy(chosen, nodes, len(vertices)), self.points[vertices]
+        fewest, trial = group_sum(faults[chosen], piece[nodes[:, 0]], count), best
+        inflating = bool(self._grain.any())
+        for softness in _SOFTNESS:
+            if not (open_ := free & (fewest > 0)[piece]).any():
+                break
+            trial, _ = descend(
+                _stiffened(energy, trial, softness, inflating),
+                trial,
+                open_,
+                piece,
+                _STEPS,
+                1e-2,
+                tick,
+            )
+            left = group_sum(self.faults(chosen, trial[nodes]), piece[nodes[:, 0]], count)
+            better = (left < fewest) & (partly | (left == 0))
+            best, fewest = np.where(better[piece], trial, best), np.where(better, left, fewest)
+        self.points[vertices] = best
+        faults[chosen] = self.faults(chosen)
+
+    def _energy(self, chosen: Ints, nodes: Ints, size: int) -> Energy:
+        """Each triangle wants its true shape, at about the scale that the map has around it."""
+        surface, island = self._surface, self._surface.island[chosen]
+        areas, real = surface.areas[chosen], surface.has_area[chosen]
+        covered = np.abs(signed_areas(self.points[surface.triangles[chosen]]))
+        around = group_mean(np.repeat(covered / areas, 3), np.repeat(areas, 3), nodes.ravel(), size)
+        scale = np.exp(np.log(around + 1e-100)[nodes].mean(axis=1) / 2)
+        scale *= np.clip(self._scale[island] / scale, 1 / _MOST_PULL, _MOST_PULL) ** _PULL
+        height = 2 * areas / surface.mollified_lengths[chosen].max(axis=1)
+        scale = np.maximum(scale, real * _CLEARANCE * self._grain[island] / height)
+        return Energy(
+            nodes=nodes,
+            derivative=derivative_weights(surface, chosen) / scale[:, None],
+            weights=np.where(real, np.sqrt(areas), 1e-3 * areas),
+            size=size,
+            evenness=_EVENNESS,
+            soft=1.0,
+        )
+
+
+def _stiffened(energy: Energy, points: Points, softness: float, inflating: bool) -> Energy:
+    """Soften the logarithm only well below each triangle's present size, however small that is."""
+    a, b = np.abs(energy.differentials(points))
+    soft = np.clip(np.maximum((a - b) / 2, softness * (a + b)), 1e-30, 0.3)
+    # Untangling needs triangles to pass through one another. Inflating would only twist them so.
+    return replace(energy, soft=soft, upright=a > b if inflating else None)
