@@ -2,6 +2,7 @@
 
 import bpy
 
+from ._faults import UV_OT_bff_select_faults
 from ._marks import UV_OT_bff_clear_marks, UV_OT_bff_mark
 from ._pattern import EXPORT_MESH_OT_bff_pattern, OBJECT_OT_bff_flat_copy
 from ._settings import Settings
@@ -13,6 +14,7 @@ _CLASSES = (
     UV_OT_bff_unwrap,
     UV_OT_bff_mark,
     UV_OT_bff_clear_marks,
+    UV_OT_bff_select_faults,
     OBJECT_OT_bff_map_to_sphere,
     OBJECT_OT_bff_flat_copy,
     EXPORT_MESH_OT_bff_pattern,
