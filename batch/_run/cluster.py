@@ -3,6 +3,7 @@
 Dask runs the jobs of a lost worker again elsewhere. Files go by absolute path on shared storage.
 """
 
+import logging
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -21,6 +22,7 @@ from .process import Stopped, Worker
 _CONNECT_SECONDS = 10
 _STOP_SECONDS = 10
 _SPARE_JOBS = 64  # queued beyond the cluster's threads, so that none of them waits for the client
+_LOST = "The scheduler went away or dropped it; check on it, and run again with --resume"
 
 _workers: dict[tuple[str, int], Worker] = {}  # within a Dask worker, by run and thread
 
@@ -32,6 +34,7 @@ def cluster_runner(address: str) -> Runner:
         raise UnwrapError(
             '--scheduler needs Dask; install this package by pip with the extra "cluster"'
         ) from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # records tell the faults
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -62,8 +65,7 @@ def _run(client: Any, jobs: Sequence[Job], run: Run) -> Replies:
             else:
                 yield running.pop(future), _reply(future)
         if not run.stop.is_set():
-            lost = _failure("The scheduler went away; start it, and run again with --resume")
-            yield from ((job, lost) for job in [*running.values(), *waiting])
+            yield from ((job, _failure(_LOST)) for job in [*running.values(), *waiting])
     finally:
         _wind_up(client, run.tag, list(running))
 
@@ -73,6 +75,8 @@ def _connected(client: Any) -> bool:
 
 
 def _reply(future: Any) -> Json:
+    if future.cancelled():
+        return _failure(_LOST)
     try:
         return dict(future.result())
     except Exception as error:  # whatever went wrong on the cluster, it fails this file alone

@@ -1,16 +1,12 @@
-import os
 import shlex
 import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import asdict
-from pathlib import Path
 
 import bpy
-import files
 import psutil
 import pytest
-import studio
 
 from bff_unwrap.batch import _cli, main
 from bff_unwrap.batch._drafts import new_tag
@@ -65,24 +61,3 @@ def launch(start):
     """The whole command, as a process."""
     script = "import sys; from bff_unwrap.batch import main; sys.exit(main())"
     return lambda line, **settings: start("-c", script, *shlex.split(line), **settings)
-
-
-@pytest.fixture
-def stalling_file():
-    """Makes a .gltf whose data is a named pipe, so that Blender's importer waits on it.
-
-    Opening the pipe to write returns only once the importer has opened it to read.
-    """
-    if not hasattr(os, "mkfifo"):
-        pytest.skip("needs named pipes")
-
-    def make(path):
-        studio.add_sheet()
-        files.save(path)
-        pipe = Path(path).with_suffix(".bin")
-        data = pipe.read_bytes()
-        pipe.unlink()
-        os.mkfifo(pipe)
-        return pipe, data
-
-    return make

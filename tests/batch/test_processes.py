@@ -4,7 +4,6 @@ import json
 import os
 import signal
 import sys
-import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,17 +12,10 @@ import psutil
 import pytest
 from distributed import Client
 from files import listing, reported, save, write
+from stalling import hold, stalling_file, until
 from studio import add_sheet, give_image
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals, pipes and /proc")
-
-
-def until(condition):
-    deadline = time.monotonic() + 60
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return found
 
 
 def ended(process):
@@ -36,21 +28,11 @@ def children(process):
     return psutil.Process(process.pid).children(recursive=True)
 
 
-def hold(pipe):
-    """Wait for a worker to open the pipe, and keep it waiting until the returned file closes."""
-
-    def opened():
-        with suppress(OSError):
-            return os.open(pipe, os.O_WRONLY | os.O_NONBLOCK)
-
-    return os.fdopen(until(opened), "wb")
-
-
 def reads(process, pipe):
     return any(fd.resolve() == pipe.resolve() for fd in Path(f"/proc/{process.pid}/fd").iterdir())
 
 
-def test_crash_and_timeout_fail_one_file_each(launch, stalling_file):
+def test_crash_and_timeout_fail_one_file_each(launch):
     pipe, _ = stalling_file("in/b.gltf")
     stalling_file("in/d.gltf")
     for name in "ace":
@@ -68,7 +50,7 @@ def test_crash_and_timeout_fail_one_file_each(launch, stalling_file):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["ctrl-c", "terminate"])
-def test_interruption_leaves_nothing_behind_and_resumes(number, launch, stalling_file, command):
+def test_interruption_leaves_nothing_behind_and_resumes(number, launch, command):
     pipe, data = stalling_file("in/a.gltf")
     for name in "bcd":
         write(f"in/{name}.obj")
@@ -107,7 +89,7 @@ def test_drafts_of_a_stopped_file_are_removed(launch):
     assert listing("out") == []
 
 
-def test_workers_do_not_outlive_a_killed_command(launch, stalling_file):
+def test_workers_do_not_outlive_a_killed_command(launch):
     pipe, _ = stalling_file("a.gltf")
     run = launch("a.gltf -o out.glb")
     with hold(pipe):
@@ -138,7 +120,7 @@ def cluster(start):
     quiet = {"stdout": None, "stderr": None, "cwd": write("dask/keep").parent}
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     file = Path("dask/scheduler.json").absolute()
-    start(
+    scheduler = start(
         "-m",
         "distributed.cli.dask_scheduler",
         *local,
@@ -154,13 +136,11 @@ def cluster(start):
     address = json.loads(file.read_text())["address"]
     with Client(address) as client:
         client.wait_for_workers(2, timeout=60)
-    return address, workers
+    return address, scheduler, workers
 
 
-def test_cluster_finishes_without_a_killed_worker_and_stops_on_request(
-    cluster, launch, stalling_file
-):
-    address, workers = cluster
+def test_cluster_copes_with_a_killed_worker_then_ctrl_c_then_a_killed_scheduler(cluster, launch):
+    address, scheduler, workers = cluster
     pipe, data = stalling_file("in/c.gltf")
     names = [write(f"in/{name}.obj").name for name in "abdefgh"]
     write("in/z.obj", "?")
@@ -183,3 +163,10 @@ def test_cluster_finishes_without_a_killed_worker_and_stops_on_request(
         os.killpg(run.pid, signal.SIGINT)
         assert run.wait() == 130
         assert children(workers[0]) == []
+
+    run = launch(f"stuck.gltf -o out --scheduler {address}")
+    with hold(pipe):
+        scheduler.kill()
+        errors = run.communicate()[1]
+    assert (run.returncode, errors.count("\n")) == (1, 1)
+    assert "scheduler went away" in errors
