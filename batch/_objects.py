@@ -53,17 +53,17 @@ def read_outline(name: str) -> Floats:
 @contextmanager
 def _shown(objects: Sequence[Object]) -> Iterator[None]:
     """Files store no world matrices, and Blender evaluates only what it shows."""
-    root, shown = bpy.context.scene.collection, bpy.data.collections.new("BFF Unwrap")
+    root, group = bpy.context.scene.collection, bpy.data.collections.new("BFF Unwrap")
     hidden = [obj for obj in objects if obj.hide_viewport]
-    root.children.link(shown)
+    root.children.link(group)
     for obj in objects:
-        shown.objects.link(obj)
+        group.objects.link(obj)
         obj.hide_viewport = False
     bpy.context.view_layer.update()
     yield
     for obj in hidden:
         obj.hide_viewport = True
-    bpy.data.collections.remove(shown)
+    bpy.data.collections.remove(group)
 
 
 @contextmanager
@@ -81,6 +81,18 @@ def seams_from(source: str, objects: Sequence[Object], uv_map: str) -> Iterator[
 def _borders(mesh: Mesh, uv_map: str) -> Bools:
     layer = mesh.uv_layers.get(uv_map) or mesh.uv_layers.active
     return uv_borders(mesh, layer.name) if layer else np.zeros(len(mesh.edges), bool)
+
+
+def show_all_meshes() -> None:
+    """Some exporters pass over hidden objects, and would lose them."""
+    scene = bpy.context.scene
+    for obj in [obj for obj in scene.objects if obj.type == "MESH"]:
+        obj.hide_viewport = obj.hide_render = False
+        if obj.name not in scene.collection.objects:
+            scene.collection.objects.link(obj)
+    bpy.context.view_layer.update()
+    for obj in bpy.context.view_layer.objects:
+        obj.hide_set(False)
 
 
 def keep_only_map(objects: Sequence[Object], uv_map: str) -> list[str]:

@@ -28,8 +28,7 @@ def plan(args: Namespace) -> list[Job]:
                 outputs[kind] = _picture_output(text, suffix, place)
         jobs.append(Job(source, outputs, settings, marks[source]))
     _check_clashes(jobs, args.report)
-    if not args.overwrite:
-        _check_companions(jobs)
+    _check_companions(jobs)
     return jobs
 
 
@@ -141,8 +140,15 @@ def _check_companions(jobs: list[Job]) -> None:
     for job in jobs:
         if not folders.isdisjoint(job.source.resolve().parents):
             for path in companions(job.source):
-                if replaced.get(path.resolve(), job) is not job:
+                writer = replaced.get(path.resolve(), job)
+                if writer is not job and not _merges_into(path, writer):
                     raise UnwrapError(
                         f"An output would overwrite {path}, which {job.source} uses; "
                         "write to another folder"
                     )
+
+
+def _merges_into(path: Path, job: Job) -> bool:
+    """A material file that its own OBJ rewrites keeps the materials of the others."""
+    own = job.settings.overwrite and suffix_of(path) == ".mtl"
+    return own and path.resolve() in [file.resolve() for file in companions(job.source)]

@@ -22,7 +22,7 @@ from ._formats import Loaded, format_of, side_file, suffix_of
 from ._formats.obj import has_materials
 from ._job import FAILED, OK, PARTIAL, Job, Record
 from ._marking import Mark, find_marks, with_marks
-from ._objects import choose_objects, keep_only_map, read_outline, seams_from
+from ._objects import choose_objects, keep_only_map, read_outline, seams_from, show_all_meshes
 from ._preview import draw_preview, save_png
 
 
@@ -57,6 +57,8 @@ def _unwrap_file(job: Job, attempt: str) -> Record:
     if output:
         if format_of(output).uv_maps == 1:
             record.warnings += keep_only_map(objects, settings.uv_map)
+        if suffix_of(output) != ".blend":
+            show_all_meshes()
         _module(output).save(_draft(job, "mesh", attempt), output, loaded)
     return replace(record, status=PARTIAL) if loaded.losses else record
 

@@ -63,8 +63,8 @@ class EXPORT_MESH_OT_bff_pattern(Operator, ExportHelper):  # type: ignore[misc]
     __annotations__ = {
         "filter_glob": StringProperty(default="*.svg", options={"HIDDEN"}),
         "allowance": FloatProperty(
-            name="Seam Allowance",
-            description="Width to add around each piece",
+            name="Allowance",
+            description="Seam allowance: the width to add around each piece",
             subtype="DISTANCE",
             min=0,
             precision=4,

@@ -6,6 +6,7 @@ import bpy
 
 from ...core import UnwrapError
 from . import Loaded
+from .any_text import marked_encoding
 from .common import empty_scene, read_with, write_with_relative_paths
 
 _BINARY = b"Kaydara FBX Binary"
@@ -17,8 +18,10 @@ def load(path: Path, _output: Path) -> Loaded:
     empty_scene()
     if head.startswith(_BINARY):
         read_with("import_scene.fbx", path, anim_offset=0)
+    elif marked_encoding(head):  # a clean copy elsewhere would lose its images
+        raise UnwrapError("FBX allows no byte-order mark; save the file as UTF-8 without one")
     elif b"FBX" not in head:
-        raise UnwrapError("The file is not FBX, or is text in UTF-16; export it as binary FBX")
+        raise UnwrapError("The file has no FBX header; export it again")
     elif bpy.app.version >= (4, 5):
         read_with("wm.fbx_import", path, anim_offset=0)
     else:

@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ...core import UnwrapError
-from . import Loaded, texture_folder
+from . import Loaded, suffix_of, texture_folder
 from .common import clean_copy, empty_scene, missing_faces, read_with, scale_to_metres, write_with
 from .gltf_text import is_binary, linked_files, links, read_document, triangle_count
 
@@ -31,13 +31,14 @@ def load(path: Path, _output: Path) -> Loaded:
     return Loaded(path, missing_faces(triangle_count(document)) + lost, companions=buffers)
 
 
-def save(draft: Path, output: Path, _loaded: Loaded) -> None:
+def save(draft: Path, output: Path, loaded: Loaded) -> None:
     scale_to_metres()
     write_with(
         "export_scene.gltf",
         draft,
         export_format="GLB" if draft.suffix == ".glb" else "GLTF_SEPARATE",
         export_texture_dir=texture_folder(output).name,
+        use_active_scene=suffix_of(loaded.source) == ".blend",
         export_apply=True,  # spares armatures
         export_vertex_color="ACTIVE",
         export_all_influences=True,

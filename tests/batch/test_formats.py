@@ -223,6 +223,7 @@ def test_text_files_as_people_save_them(kind, command):
         ("a.gltf", '{"asset": {}, "buffers": [{"uri": "my%20a.bin"}]}', "my a.bin is missing"),
         ("a.gltf", '{"asset": {},}', "not valid JSON"),
         ("a.usda", "\ufeff#usda 1.0\n", "byte-order mark"),
+        ("a.fbx", "\ufeff; FBX 7.4.0", "byte-order mark"),
         ("a.fbx", "", "is empty"),
     ],
     ids=lambda value: value[:20],
@@ -268,3 +269,34 @@ def test_animation_comes_through(kind, command):
         )
     assert paths[1] == pytest.approx(paths[0], abs=1e-3)
     assert paths[1][-1] == pytest.approx(6, abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", ["obj", "glb", "fbx", "usdc", "ply"])
+def test_hidden_objects_are_not_lost(kind, command):
+    add_two_objects().hide_viewport = True
+    bpy.data.objects["Child"].hide_set(True)
+    bpy.data.objects["Child"].hide_render = True
+    save("in.blend")
+    assert command(f"in.blend -o out.{kind}") == 0
+    assert shape_of(load(f"out.{kind}"))[0] == (64 if kind == "glb" else 32)
+
+
+@pytest.mark.skipif(bpy.app.version < (4, 5), reason="Blender reads text FBX from 4.5")
+def test_text_fbx(command):
+    text = """; FBX 7.4.0 project file
+        FBXHeaderExtension: { FBXVersion: 7400 }
+        Objects: {
+            Geometry: 1, "Geometry::Card", "Mesh" {
+                Vertices: *12 { a: 0,0,0,3,0,0,3,2,0,0,2,0 }
+                PolygonVertexIndex: *4 { a: 0,1,2,-4 }
+            }
+            Model: 2, "Model::Card", "Mesh" { Version: 232 }
+        }
+        Connections: {
+            C: "OO",2,0
+            C: "OO",1,2
+        }
+        """
+    assert command(f"{write('in.fbx', text)} -o out.fbx") == 0
+    (card,) = load("out.fbx")
+    assert (card.name, judge.stretch(*triangulated(card))) == ("Card", pytest.approx(0, abs=1e-5))

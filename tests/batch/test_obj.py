@@ -105,7 +105,9 @@ def test_input_materials_are_not_overwritten(unwrap, capsys):
 def test_overwriting_keeps_the_materials_of_other_files(command):
     write("paints.obj", PAINTED)
     write("paints.mtl", "newmtl Blue\nKd 0 0 1\nnewmtl Red\nKd 1 0 0\n")
-    assert command("paints.obj --overwrite") == 0
+    write("other.obj", PAINTED.replace("Red", "Blue"))
+    assert command("paints.obj other.obj --overwrite") == 0
+    assert "Kd 0.000000 0.000000 1.000000" in Path("other.mtl").read_text()
     assert judge.stretch(*parse_obj("paints.obj")) < 1e-4
     paints = Path("paints.mtl").read_text()
     assert (paints.count("newmtl Red"), paints.count("newmtl Blue\nKd 0 0 1")) == (1, 1)

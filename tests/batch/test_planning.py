@@ -83,7 +83,7 @@ def test_materials_of_another_input_are_not_overwritten(command, capsys):
     write("out/sub/b.obj", "mtllib ../a.mtl\n")
     write("out/a.mtl", "newmtl Red\n")
     with pytest.raises(SystemExit, match="2"):
-        command("a.ply out/sub/b.obj -o out --format obj")
+        command("a.ply out/sub/b.obj -o out --format obj --overwrite")
     assert "b.obj uses" in capsys.readouterr().err
 
 
