@@ -103,6 +103,19 @@ def _add_options(add: Callable[..., Any]) -> None:
     )
     add("--outline", default="", metavar="NAME", help="Object that --shape curve lands on")
     add(
+        "--density-group",
+        default="",
+        metavar="NAME",
+        help="Vertex group that gets more texels with --relax",
+    )
+    add(
+        "--density-scale",
+        type=_between(0.1, 10),
+        default=2.0,
+        metavar="N",
+        help="How many times as many texels per length full weight gives (default: 2)",
+    )
+    add(
         "--correct-aspect",
         action=BooleanOptionalAction,
         default=True,
@@ -114,7 +127,7 @@ def _add_pattern(add: Callable[..., Any]) -> None:
     add("--svg", metavar="PATH", help="SVG file or folder for the outlines at true size")
     add(
         "--allowance",
-        type=_at_least(0, float),
+        type=_between(0),
         default=0,
         metavar="MM",
         help="Seam allowance in millimetres (default: 0)",
@@ -144,12 +157,12 @@ def _add_running(add: Callable[..., Any]) -> None:
         metavar="MEASURE=N",
         help=f"Exit with 3 if a file's measure passes N; any of {', '.join(MEASURES)}",
     )
-    add("--timeout", type=_at_least(0.001, float), metavar="SECONDS", help="Time for each file")
+    add("--timeout", type=_between(0.001), metavar="SECONDS", help="Time for each file")
     add("--resume", action="store_true", help="Skip files that an earlier run finished")
     add(
         "-j",
         "--jobs",
-        type=_at_least(1, int),
+        type=_between(1, kind=int),
         metavar="N",
         help=f"Files to work on at once (default: 1; this machine has {os.cpu_count()} cores)",
     )
@@ -160,10 +173,11 @@ def _choice(text: str) -> str:
     return text.upper().replace("-", "_")
 
 
-def _at_least(least: float, kind: type) -> Callable[[str], Any]:
+def _between(least: float, most: float = inf, kind: type = float) -> Callable[[str], Any]:
     def number(text: str) -> Any:
-        if not least <= kind(text) < inf:
-            raise ArgumentTypeError(f"{text} is out of range; use {least} or more")
+        if not (least <= kind(text) <= most and kind(text) < inf):
+            wanted = f"{least} or more" if most == inf else f"{least} to {most}"
+            raise ArgumentTypeError(f"{text} is out of range; use {wanted}")
         return kind(text)
 
     return number
@@ -172,7 +186,7 @@ def _at_least(least: float, kind: type) -> Callable[[str], Any]:
 def _limit(text: str) -> tuple[str, float]:
     measure, _, value = text.lower().partition("=")
     try:
-        return MEASURES[MEASURES.index(measure)], _at_least(0, float)(value)
+        return MEASURES[MEASURES.index(measure)], _between(0)(value)
     except ValueError:
         raise ArgumentTypeError(
             f"cannot read {text!r}; write, say, area=0.1, with one of {', '.join(MEASURES)}"

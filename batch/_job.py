@@ -19,6 +19,8 @@ class Settings:
     seams: str
     join: bool | None  # None leaves it to the format
     outline: str
+    density_group: str
+    density_scale: float
     correct_aspect: bool
     allowance: float  # millimetres
     unit: float | None  # millimetres; None takes the file's own

@@ -50,6 +50,8 @@ def _check_flags(args: Namespace) -> None:
         raise UnwrapError("--shape curve needs an outline; give --outline or --marks")
     if args.marks and args.report and _identity(args.marks) == _identity(args.report):
         raise UnwrapError(f"The report would overwrite {args.marks}; choose another name")
+    if args.density_group and not args.relax:
+        raise UnwrapError("--density-group works through relaxing; add --relax")
     if args.jobs and args.scheduler:
         raise UnwrapError("With --scheduler, the workers' threads set the pace; drop --jobs")
     if args.resume and not any((args.output, args.overwrite, args.svg, args.preview)):

@@ -6,7 +6,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from ..core import Result
+from ..core import Result, inspect_uv
 from ..core._arrays import (
     Array,
     Floats,
@@ -16,8 +16,10 @@ from ..core._arrays import (
     run_starts,
     signed_areas,
     to_points,
+    to_uv,
 )
 from ..core._layout.texels import tile_shape, to_texels
+from ..scene._arguments import core_arguments
 from ..scene._read import Part
 
 _SIZE, _OVERSAMPLING, _BORDER, _BAR = 1024, 2, 12, 14  # pixels
@@ -31,10 +33,10 @@ def draw_preview(parts: Sequence[Part], result: Result, aspect: float) -> Floats
     """RGB rows from the bottom up, from 0 to 255."""
     shape, unwrapped = tile_shape(aspect), result.unwrapped
     uv = to_points(result.uv[unwrapped])
-    corners = np.concatenate([part.positions[part.triangles] for part in parts])[unwrapped]
-    texels = to_texels(uv, shape)
-    colours = _colours(_stretch(corners, texels))
-    colours[signed_areas(texels) < 0] = _FLIPPED
+    mesh = core_arguments(parts)
+    seen = inspect_uv(mesh["positions"], mesh["triangles"][unwrapped], to_uv(uv), aspect)
+    colours = _colours(np.hypot(seen.log_scale, np.log(seen.q) / 2))
+    colours[seen.flipped] = _FLIPPED
 
     low, high = _frame(uv.ravel())
     extent = to_texels(np.array(high - low), shape).item()
@@ -65,22 +67,6 @@ def _frame(uv: Points) -> tuple[complex, complex]:
     if 0.25 < (high - low).max() < 10:
         low, high = np.floor(low + 1e-4), np.ceil(high - 1e-4)
     return complex(*low), complex(*np.maximum(high, low + 1e-30))
-
-
-def _stretch(corners: Floats, texels: Points) -> Floats:
-    """Per triangle, the RMS of both log singular values, at the layout's mean scale."""
-    first, second = (corners[:, 1:] - corners[:, :1]).swapaxes(0, 1)
-    doubled_areas = np.linalg.norm(np.cross(first, second), axis=1)
-    with np.errstate(all="ignore"):
-        base = np.linalg.norm(first, axis=1)
-        along = (texels[:, 1] - texels[:, 0]) / base
-        foot = (first * second).sum(axis=1) / base
-        across = (texels[:, 2] - texels[:, 0] - along * foot) * base / doubled_areas
-        conformal, anticonformal = np.abs(along - 1j * across), np.abs(along + 1j * across)
-        logs = np.log(np.abs([conformal + anticonformal, conformal - anticonformal]))
-        sound = np.isfinite(logs).all(axis=0)
-        logs -= (logs.mean(axis=0) * doubled_areas)[sound].sum() / doubled_areas[sound].sum()
-        return np.where(sound, np.sqrt((logs**2).mean(axis=0)), _WORST)
 
 
 def _colours(stretch: Floats) -> Floats:

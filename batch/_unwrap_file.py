@@ -96,6 +96,8 @@ def _read(job: Job, objects: list[Object], marks: list[Mark]) -> Meshes:
         objects,
         options,
         uv_map=settings.uv_map,
+        density_group=settings.density_group,
+        density_scale=settings.density_scale,
         correct_aspect=settings.correct_aspect,
         outline=_outline(job) if options.shape == "CURVE" else None,
     )

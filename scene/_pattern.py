@@ -94,7 +94,7 @@ def is_mirrored(obj: Object) -> bool:
 def _as_pieces(part: Part, obj: Object) -> Part:
     """The part as `obj` shows it from outside, so that a mirrored object gives mirrored pieces.
 
-    Handles and pins would pull the outline from its true length, so only cones stay.
+    Handles, pins and texel density would pull the outline from its true length, so only cones stay.
     """
     winding = -1 if is_mirrored(obj) else 1
     none = (np.empty(0, np.intp), np.empty(0))
@@ -105,6 +105,7 @@ def _as_pieces(part: Part, obj: Object) -> Part:
         triangles=part.triangles[:, ::winding],
         corners=part.corners[:, ::winding],
         uv=None,
+        density=None,
         pinned=np.zeros_like(part.pinned),
         marks={kind: marks if kind == "cone" else none for kind, marks in part.marks.items()},
     )

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 import bpy
+import drawings
 import judge
 import numpy as np
 import pytest
 import shapes
 from files import load, reported, save
-from studio import add_sheet, corner_uvs, link, set_mode, triangulated
+from studio import add_object, add_sheet, corner_uvs, link, set_mode, triangulated
 
 
 def test_only_the_chosen_objects_and_map_change(command):
@@ -105,3 +106,15 @@ def test_scripts_never_run_even_where_the_preferences_allow_them(command, monkey
     assert not any(trace.exists() for trace in traces)
     bpy.ops.wm.open_mainfile(filepath=str(Path("out.blend").absolute()), use_scripts=True)
     assert traces[0].exists()  # so the script came through, and is one that would have run
+
+
+def test_density_group_gets_more_texels_but_no_larger_piece(command):
+    obj = add_object(*shapes.join(shapes.sheet(4, 4), shapes.sheet(4, 4)))
+    obj.vertex_groups.new(name="Face").add(range(25), 1, "REPLACE")
+    save("in.blend")
+    dense = "--relax --density-group Face --density-scale 3"
+    assert command(f"in.blend -o out.blend {dense} --svg out.svg") == 0
+    face, rest = judge.uv_areas(triangulated(load("out.blend")[0])[2]).reshape(2, -1).sum(axis=1)
+    assert face / rest == pytest.approx(9, 0.01)
+    for piece in drawings.pieces("out.svg"):
+        assert drawings.extent(piece) == pytest.approx([1000, 1000], 1e-4)
