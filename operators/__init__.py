@@ -2,8 +2,11 @@
 
 import bpy
 
+from ..scene import _changes
+from ._editor import UV_OT_bff_edit_boundary
 from ._faults import UV_OT_bff_select_faults
-from ._marks import UV_OT_bff_clear_marks, UV_OT_bff_mark
+from ._marks import UV_OT_bff_clear_marks, UV_OT_bff_mark, UV_OT_bff_select_marks
+from ._modal import abort_all
 from ._pattern import EXPORT_MESH_OT_bff_pattern, OBJECT_OT_bff_flat_copy
 from ._settings import Settings
 from ._sphere import OBJECT_OT_bff_map_to_sphere
@@ -14,6 +17,8 @@ _CLASSES = (
     UV_OT_bff_unwrap,
     UV_OT_bff_mark,
     UV_OT_bff_clear_marks,
+    UV_OT_bff_select_marks,
+    UV_OT_bff_edit_boundary,
     UV_OT_bff_select_faults,
     OBJECT_OT_bff_map_to_sphere,
     OBJECT_OT_bff_flat_copy,
@@ -25,9 +30,12 @@ def register() -> None:
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
     bpy.types.Scene.bff_unwrap = bpy.props.PointerProperty(type=Settings)  # type: ignore[attr-defined]
+    _changes.register()
 
 
 def unregister() -> None:
+    abort_all()
+    _changes.unregister()
     del bpy.types.Scene.bff_unwrap  # type: ignore[attr-defined]
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)

@@ -1,15 +1,17 @@
-"""Mark and clear corners and other chosen vertices, from the selection."""
+"""Mark, clear and select corners and other chosen vertices."""
 
-from math import pi
+from math import degrees, pi
 from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 from bpy.types import Context, Operator
 
+from ..scene._format import KINDS
 from ._targets import chosen_faces, mesh_objects, poll_edit_mode
 
 _MARKABLE = [
     ("CORNER", "Corner", "Corner of the Polygon and Rectangle shapes", 0),
+    ("CONE", "Cone", "Inner vertex at which a cut opens the island, to even out its texels", 1),
     ("CENTRE", "Centre", "Inner vertex at the centre of the Disk shape", 2),
     ("UP", "Up", "Vertex above the centre of the Disk shape", 3),
     ("ANCHOR", "Anchor", "Boundary vertex at the first point of the Curve shape", 4),
@@ -19,7 +21,19 @@ _CLEARABLE = [
     ("HANDLE", "Handle", "Handle on the boundary's scale or bending", 5),
     ("ALL", "All", "Every kind of mark", 6),
 ]
-_WITH_ANGLE = {"CORNER"}
+_WITH_ANGLE = {"CORNER", "CONE"}
+
+
+def angle_text(radians: float) -> str:
+    return f"{round(degrees(radians), 1) + 0:g}°"
+
+
+def _stored_kinds(kind: str) -> tuple[str, ...]:
+    return {"ALL": KINDS, "HANDLE": ("scale", "bend")}.get(kind, (kind.lower(),))
+
+
+def _plural(kind: str) -> str:
+    return "marks" if kind == "ALL" else f"{kind.lower()} marks"
 
 
 class UV_OT_bff_mark(Operator):
@@ -36,7 +50,10 @@ class UV_OT_bff_mark(Operator):
         ),
         "angle": FloatProperty(
             name="Angle",
-            description="How far the boundary turns at a corner; negative for an inner corner",
+            description=(
+                "How far the boundary turns at a corner, or the wedge that a cone leaves out; "
+                "negative for an inner corner or a saddle"
+            ),
             subtype="ANGLE",
             default=pi / 2,
             min=-2 * pi,
@@ -49,6 +66,13 @@ class UV_OT_bff_mark(Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         return poll_edit_mode(cls, context)
+
+    @classmethod
+    def description(cls, _context: Context, properties: Any) -> str:
+        if properties.use_angle:
+            return f"Give the selected vertices {_plural(properties.kind)} with this angle"
+        meaning = next(item[2] for item in _MARKABLE if item[0] == properties.kind)
+        return f"Mark the selected vertices. {meaning}"
 
     def draw(self, _context: Context) -> None:
         layout = self.layout
@@ -102,15 +126,18 @@ class UV_OT_bff_clear_marks(Operator):
     def poll(cls, context: Context) -> bool:
         return poll_edit_mode(cls, context)
 
+    @classmethod
+    def description(cls, _context: Context, properties: Any) -> str:
+        where = "selected vertices" if properties.only_selected else "whole mesh"
+        return f"Remove {_plural(properties.kind)} from the {where}"
+
     def execute(self, context: Context) -> set[Any]:
-        from ..scene._marks import KINDS, clear_marks
+        from ..scene._marks import clear_marks
         from ..scene._read import mesh_of
         from ..scene._sides import selected_sides
 
         settings, total = self.properties, 0
-        kinds = {"ALL": KINDS, "HANDLE": ("scale", "bend")}.get(
-            settings.kind, [settings.kind.lower()]
-        )
+        kinds = _stored_kinds(settings.kind)
         for obj in mesh_objects(context):
             loops = (
                 selected_sides(obj, chosen_faces(context))[0] if settings.only_selected else None
@@ -121,4 +148,27 @@ class UV_OT_bff_clear_marks(Operator):
             self.report({"WARNING"}, f"There is no such mark {where}")
             return {"CANCELLED"}
         self.report({"INFO"}, f"Cleared {total} mark{'s' * (total > 1)}")
+        return {"FINISHED"}
+
+
+class UV_OT_bff_select_marks(Operator):
+    bl_idname = "uv.bff_select_marks"
+    bl_label = "BFF Select Marks"
+    bl_description = "Select the vertices that have these marks, and nothing else"
+    bl_options = {"REGISTER", "UNDO"}
+    __annotations__ = {"kind": EnumProperty(name="Kind", items=_CLEARABLE)}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return poll_edit_mode(cls, context)
+
+    def execute(self, context: Context) -> set[Any]:
+        from ..scene._select_marks import select_marks
+
+        kind = self.properties.kind
+        total = select_marks(mesh_objects(context), _stored_kinds(kind), chosen_faces(context))
+        if not total:
+            self.report({"WARNING"}, f"No {_plural(kind)} are visible here")
+            return {"CANCELLED"}
+        self.report({"INFO"}, f"Selected {total} mark{'s' * (total > 1)}")
         return {"FINISHED"}

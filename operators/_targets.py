@@ -45,12 +45,21 @@ def uv_editor(context: Context) -> SpaceImageEditor | None:
     return context.space_data if isinstance(context.space_data, SpaceImageEditor) else None
 
 
+def shown_image_name(context: Context) -> str:
+    editor = uv_editor(context)
+    return editor.image.name if editor and editor.image else ""
+
+
 def chosen_faces(context: Context) -> "Faces":
     """Which selection counts, given the mode and the editor that an operator is called from."""
     from ..scene._read import Faces  # SciPy loads on first use, not on enabling
 
     if context.mode != "EDIT_MESH":
         return Faces.ALL
-    if not uv_editor(context):
-        return Faces.SELECTED
+    return uv_faces(context) if uv_editor(context) else Faces.SELECTED
+
+
+def uv_faces(context: Context) -> "Faces":
+    from ..scene._read import Faces
+
     return Faces.UV_SYNCED if context.tool_settings.use_uv_select_sync else Faces.UV_SELECTED

@@ -1,14 +1,23 @@
 """UV > BFF Unwrap."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context, Event, Operator
 
 from ..core import UnwrapError
 from ._draw import draw_options
 from ._job import job_for
+from ._navigation import is_navigation
+from ._progress import Computation
 from ._settings import NAMES, option_properties, scene_settings
-from ._targets import why_disabled
+from ._targets import chosen_faces, why_disabled
+
+if TYPE_CHECKING:
+    from ..scene._unwrap import Outcome
+
+_UNNOTICED_SECONDS = 0.3  # an unwrap that ends within this shows no progress
+_POLL_SECONDS = 0.1
 
 
 class UV_OT_bff_unwrap(Operator):
@@ -33,18 +42,58 @@ class UV_OT_bff_unwrap(Operator):
         for name in NAMES:
             if not self.properties.is_property_set(name):
                 setattr(self, name, getattr(scene_settings(context), name))
-        return self.execute(context)
+        return self._reporting(lambda: self._start(context))
 
     def execute(self, context: Context) -> set[Any]:
-        try:
-            job = job_for(context, self.properties)
-            outcome = job.write(job.compute())
-        except UnwrapError as error:
-            self.report({"ERROR"}, str(error))
+        return self._reporting(lambda: self._run(context))
+
+    def modal(self, context: Context, event: Event) -> set[Any]:
+        job, guard, computation = self._running
+        if event.type == "ESC":
+            computation.is_stopping = True
+        if event.type != "TIMER":
+            return {"PASS_THROUGH" if is_navigation(context, event) else "RUNNING_MODAL"}
+        if not computation.poll():
+            computation.refresh_status(context)
+            return {"PASS_THROUGH"}
+        computation.end()
+        del self._running  # Blender keeps a finished operator for its redo panel
+        if computation.is_stopping or not guard.holds():
+            why = "" if computation.is_stopping else ", because the mesh changed meanwhile"
+            self.report({"WARNING"}, f"Stopped unwrapping{why}; the UVs are as they were")
             return {"CANCELLED"}
+        return self._reporting(lambda: self._announce(job.write(computation.result())))
+
+    def cancel(self, _context: Context) -> None:
+        self._running[-1].abort()
+
+    def _start(self, context: Context) -> set[Any]:
+        from ..scene._guard import Guard
+
+        job = job_for(context, self.properties)
+        guard, computation = Guard(job.parts, chosen_faces(context)), Computation(job)
+        if computation.poll(_UNNOTICED_SECONDS):
+            return self._announce(job.write(computation.result()))
+        self._running = job, guard, computation
+        computation.begin(context, self, _POLL_SECONDS)
+        return {"RUNNING_MODAL"}
+
+    def _run(self, context: Context) -> set[Any]:
+        job = job_for(context, self.properties)
+        outcome = job.write(job.compute())
         if self.options.is_repeat:
             for name in NAMES:
                 setattr(scene_settings(context), name, getattr(self, name))
+        return self._announce(outcome)
+
+    def _reporting(self, work: Callable[[], set[Any]]) -> set[Any]:
+        try:
+            return work()
+        except UnwrapError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+
+    def _announce(self, outcome: "Outcome") -> set[Any]:
         self.report({"INFO"}, outcome.summary)
         # The status bar shows the last report, and the first warning matters most.
         for warning in reversed(outcome.warnings):

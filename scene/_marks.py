@@ -13,10 +13,9 @@ import numpy as np
 from bpy.types import Mesh
 
 from ..core._arrays import Floats, Ints
+from ..core._marks import Located
 from ._bulk import attribute, corner_vertices, face_starts, readable
-
-VERSION = 1
-KINDS = ("corner", "cone", "scale", "bend", "centre", "up", "anchor")
+from ._format import KINDS, VERSION, attribute_name
 
 MeshMarks = dict[str, tuple[Ints, Floats]]
 """For each kind, Blender's loop indices and their values. NaN stands for no angle."""
@@ -29,6 +28,13 @@ _TOLERANCE = 2e-6
 def read_marks(mesh: Mesh) -> MeshMarks:
     """`mesh` must be `readable`."""
     return {kind: _read(mesh, kind) for kind in KINDS}
+
+
+def marks_on(marks: tuple[Ints, Floats], triangle_loops: Ints) -> Located:
+    """Marks of one kind, on the corners of triangles with these loops (T, 3)."""
+    loops, values = marks
+    corners = np.flatnonzero(np.isin(triangle_loops, loops))
+    return Located(corners, values[np.searchsorted(loops, triangle_loops.ravel()[corners])])
 
 
 def has_newer_marks(mesh: Mesh) -> bool:
@@ -46,15 +52,11 @@ def clear_marks(mesh: Mesh, kind: str, loops: Ints | None = None) -> int:
     return _update(mesh, kind, loops, None)
 
 
-def _name(kind: str) -> str:
-    return f".bff{VERSION}_{kind}"
-
-
 def _stored(mesh: Mesh, kind: str) -> Floats:
-    found = mesh.attributes.get(_name(kind))
+    found = mesh.attributes.get(attribute_name(kind))
     if found is None or (found.domain, found.data_type) != ("CORNER", "FLOAT_VECTOR"):
         return np.zeros((0, 3), np.float32)
-    return attribute(mesh, _name(kind), len(mesh.loops), np.float32, 3, "vector")
+    return attribute(mesh, attribute_name(kind), len(mesh.loops), np.float32, 3, "vector")
 
 
 def _read(mesh: Mesh, kind: str) -> tuple[Ints, Floats]:
@@ -77,9 +79,9 @@ def _update(mesh: Mesh, kind: str, loops: Ints | None, values: Floats | None) ->
     stored = np.zeros((len(vertices), 3), np.float32)
     stored[marked] = np.stack([np.nan_to_num(new, nan=_NO_ANGLE), np.cos(keys), np.sin(keys)], 1)
     if mesh.is_editmode:
-        _write_edited(mesh, _name(kind), stored, np.union1d(stale, marked), starts)
+        _write_edited(mesh, attribute_name(kind), stored, np.union1d(stale, marked), starts)
     else:
-        _write(mesh, _name(kind), stored)
+        _write(mesh, attribute_name(kind), stored)
     return touched
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from bpy.types import Mesh, Object
 
-from ..core._arrays import Ints, components
+from ..core._arrays import Bools, Ints, components
 from ._bulk import attribute, corner_faces, corner_vertices, face_starts, readable, seam_flags
 from ._read import Faces, mesh_of, uv_selection_name
 
@@ -14,15 +14,25 @@ def selected_sides(obj: Object, faces: Faces) -> tuple[Ints, int]:
     The UV editor selects one side of a seam. The 3D view selects every visible side.
     """
     with readable(mesh_of(obj)) as mesh:
-        face, count = corner_faces(mesh), len(mesh.polygons)
-        chosen = attribute(mesh, ".select_vert", len(mesh.vertices), bool)[corner_vertices(mesh)]
-        chosen &= ~attribute(mesh, ".hide_poly", count, bool)[face]
-        if faces is Faces.UV_SELECTED:
-            chosen &= attribute(mesh, ".select_poly", count, bool)[face]
-        if name := uv_selection_name(mesh_of(obj), faces):
-            chosen &= attribute(mesh, name, len(mesh.loops), bool)
-        loops, side = whole_sides(mesh, np.flatnonzero(chosen))
+        loops, side = whole_sides(mesh, np.flatnonzero(selected_corners(obj, mesh, faces)))
     return loops, len(np.unique(side))
+
+
+def visible_corners(mesh: Mesh, faces: Faces) -> Bools:
+    """With sync selection off, the UV editor shows only the selected faces."""
+    count = len(mesh.polygons)
+    visible = ~attribute(mesh, ".hide_poly", count, bool) | (faces is Faces.ALL)
+    if faces is Faces.UV_SELECTED:
+        visible &= attribute(mesh, ".select_poly", count, bool)
+    return visible[corner_faces(mesh)]
+
+
+def selected_corners(obj: Object, mesh: Mesh, faces: Faces) -> Bools:
+    """`mesh` is the `readable` one of `obj`, which is in Edit Mode."""
+    chosen = attribute(mesh, ".select_vert", len(mesh.vertices), bool)[corner_vertices(mesh)]
+    if name := uv_selection_name(mesh_of(obj), faces):
+        chosen &= attribute(mesh, name, len(mesh.loops), bool)
+    return chosen & visible_corners(mesh, faces)
 
 
 def whole_sides(mesh: Mesh, loops: Ints) -> tuple[Ints, Ints]:

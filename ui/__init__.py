@@ -1,22 +1,31 @@
-"""Menus and panels."""
+"""Menus, panels and overlays."""
+
+from typing import Any
 
 import bpy
 
+from . import _overlays, _readings
+from ._display import Display
 from ._menus import ENTRIES
-from ._panels import IMAGE_PT_bff_unwrap, VIEW3D_PT_bff_unwrap
+from ._panels import PANELS
 
-_CLASSES = (VIEW3D_PT_bff_unwrap, IMAGE_PT_bff_unwrap)
+_CLASSES: tuple[Any, ...] = (Display, *PANELS)
 
 
 def register() -> None:
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
+    bpy.types.Scene.bff_display = bpy.props.PointerProperty(type=Display)  # type: ignore[attr-defined]
     for menu, draw in ENTRIES:
         menu.append(draw)
+    _overlays.register()
 
 
 def unregister() -> None:
+    _overlays.unregister()
+    _readings.forget()
     for menu, draw in ENTRIES:
         menu.remove(draw)
+    del bpy.types.Scene.bff_display  # type: ignore[attr-defined]
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)

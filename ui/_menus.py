@@ -22,6 +22,9 @@ def _draw_uv(menu: Menu, context: Context) -> None:
     _draw_unwrap(menu, context)
     menu.layout.operator_menu_enum("uv.bff_mark", "kind")
     menu.layout.operator_menu_enum("uv.bff_clear_marks", "kind")
+    menu.layout.operator_menu_enum("uv.bff_select_marks", "kind")
+    menu.layout.operator("uv.bff_edit_boundary")
+    menu.layout.operator("uv.bff_select_faults")
 
 
 def _draw_export(menu: Menu, _context: Context) -> None:

@@ -9,11 +9,17 @@ from studio import add_quads, corner_uvs, set_mode
 
 import bff_unwrap
 from bff_unwrap.core import Options
+from bff_unwrap.ui import _overlays, _readings
 
 
 def in_unwrap_menu():
     drawers = bpy.types.IMAGE_MT_uvs_unwrap._dyn_ui_initialize()
     return any(draw.__module__.startswith("bff_unwrap") for draw in drawers)
+
+
+def has_handlers():
+    lists = [handlers for handlers in bpy.app.handlers if isinstance(handlers, list)]
+    return any(handler.__module__.startswith("bff_unwrap") for one in lists for handler in one)
 
 
 def test_register_adds_and_unregister_removes_everything():
@@ -23,14 +29,21 @@ def test_register_adds_and_unregister_removes_everything():
             hasattr(bpy.types, "VIEW3D_PT_bff_unwrap"),
             hasattr(bpy.types, "IMAGE_PT_bff_unwrap"),
             hasattr(bpy.context.scene, "bff_unwrap"),
+            hasattr(bpy.types, "IMAGE_PT_bff_unwrap_quality"),
+            hasattr(bpy.context.scene, "bff_display"),
             "bff_unwrap" in dir(bpy.ops.uv),
+            "bff_edit_boundary" in dir(bpy.ops.uv),
+            has_handlers(),
+            bool(_overlays._handles),
+            bpy.app.timers.is_registered(_readings.refresh),
         ]
 
+    _readings.latest(len, [])
+    assert all(present())
     bff_unwrap.unregister()
     without = present()
     bff_unwrap.register()
     assert not any(without)
-    assert all(present())
 
 
 def test_options_have_the_defaults_of_the_core():

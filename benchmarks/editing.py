@@ -1,0 +1,74 @@
+"""The live editor's delay from a mouse move to new UVs, drawing aside, and the time to enable."""
+
+import sys
+import time
+from collections.abc import Callable
+from statistics import median
+from typing import Any
+
+import bpy
+
+import bff_unwrap
+from bff_unwrap.batch._quiet import quiet_stdout
+
+MOVES = 40
+
+
+def milliseconds(action: Callable[..., object], *arguments: Any) -> float:
+    start = time.perf_counter()
+    action(*arguments)
+    return 1000 * (time.perf_counter() - start)
+
+
+def edit_hill(triangles: int) -> None:
+    """Triangles, not quads, since Edit Mode is slower with more corners."""
+    side = round((triangles / 2) ** 0.5)
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=side, y_subdivisions=side)
+    hill: Any = bpy.context.object
+    for vertex in hill.data.vertices:
+        vertex.co.z = 0.7 * 0.1**vertex.co.length_squared
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.quads_convert_to_tris()
+
+
+def measure(triangles: int) -> None:
+    from bff_unwrap.core import Options
+    from bff_unwrap.operators._gesture import Gesture, View
+    from bff_unwrap.scene._editing import Session
+    from bff_unwrap.scene._read import Faces
+
+    with quiet_stdout():
+        edit_hill(triangles)
+    start = time.perf_counter()
+    session = Session(bpy.context.selected_objects or (), Options(), faces=Faces.UV_SYNCED)
+    gesture = Gesture(session, View(0j, 800 + 800j))
+    gesture.grips()
+    print(f"{triangles} triangles: opening takes {time.perf_counter() - start:.2f} s")
+
+    def move(mouse: complex) -> None:
+        assert session.is_current()  # as the operator checks on every event
+        gesture.move(mouse)
+
+    for _ in range(2):
+        grip = gesture.grips()[0]
+        at, step = gesture.pixels([grip.vertex])[0], gesture.outward(grip)
+        gesture.press(at)
+        times = [milliseconds(move, at + step * count) for count in range(1, MOVES + 1)]
+        assert session.changed
+        assert not gesture.message
+        target = "the mesh" if session.active.is_written else "the overlay"
+        print(
+            f"  {gesture.mode} handle to {target}: median {median(times):.1f} ms, "
+            f"worst {max(times):.1f} ms; release {milliseconds(gesture.release):.0f} ms"
+        )
+        gesture.switch_mode()
+
+
+if __name__ == "__main__":
+    print(f"Enabling takes {milliseconds(bff_unwrap.register):.0f} ms")
+    try:
+        for size in map(int, sys.argv[1:] or (20_000, 200_000)):
+            measure(size)
+    finally:
+        bff_unwrap.unregister()  # bpy 4.5 hangs at exit otherwise

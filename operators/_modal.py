@@ -1,0 +1,72 @@
+"""What the operators that keep running have in common."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import bpy
+from bpy.types import Area, Context, UILayout
+
+_running: list["Modal"] = []
+
+
+class Modal:
+    """A timer and the status bar, held from `begin` to `end`.
+
+    Disabling the add-on frees its operators without cancelling them, so they are listed here.
+    """
+
+    def begin(self, context: Context, operator: Any, interval: float) -> None:
+        self._timer = context.window_manager.event_timer_add(interval, window=context.window)
+        context.window_manager.modal_handler_add(operator)
+        _running.append(self)
+        context.workspace.status_text_set(self._status_drawer())
+        redraw()
+
+    def end(self) -> None:
+        if self in _running:
+            _running.remove(self)
+            bpy.context.window_manager.event_timer_remove(self._timer)
+            if workspace := bpy.context.workspace or next(iter(bpy.data.workspaces), None):
+                workspace.status_text_set(None)
+            redraw()
+
+    def abort(self) -> None:
+        """End, and leave the UVs as they were."""
+        raise NotImplementedError
+
+    def draw_status(self, layout: UILayout) -> None:
+        raise NotImplementedError
+
+    def refresh_status(self, context: Context) -> None:
+        context.workspace.status_text_set(self._status_drawer())
+
+    def _status_drawer(self) -> Callable[[Any, Context], None]:
+        return lambda header, _context: self.draw_status(header.layout)
+
+
+def running() -> Modal | None:
+    return _running[-1] if _running else None
+
+
+def abort_all() -> None:
+    for modal in _running[:]:
+        modal.abort()
+
+
+def editors() -> Iterator[Area]:
+    windows = bpy.context.window_manager.windows
+    return (a for w in windows for a in w.screen.areas if a.type in {"VIEW_3D", "IMAGE_EDITOR"})
+
+
+def redraw() -> None:
+    for area in editors():
+        area.tag_redraw()
+
+
+def draw_key(layout: UILayout, text: str, *icons: str) -> None:
+    """A key hint, as Blender's own tools show them."""
+    row: Any = layout.row(align=True)
+    for icon in icons:
+        row.label(icon=icon)
+        row.separator(factor=1.5 if icon in {"EVENT_CTRL", "EVENT_ESC", "EVENT_TAB"} else 0)
+    row.label(text=text)
