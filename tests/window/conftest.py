@@ -29,8 +29,8 @@ class Application:
             text=True,
             timeout=300,
         )
-        assert "Traceback" not in done.stdout, done.stdout
-        assert done.returncode == status, done.stdout
+        if "Traceback" in done.stdout or done.returncode != status:
+            pytest.fail(f"Blender exited with {done.returncode}:\n{done.stdout}", pytrace=False)
         return done.stdout
 
 

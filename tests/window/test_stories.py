@@ -1,0 +1,48 @@
+"""Play each of stories.py in a window, and keep its screenshots."""
+
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+HERE = Path(__file__).parent
+SCRIPTS = [HERE / "driver.py", HERE / "stories.py"] + [
+    HERE.parent / f"{name}.py" for name in ("judge", "shapes", "studio")
+]
+WIDTH, HEIGHT = 1440, 860
+
+
+@pytest.fixture
+def screens(blender):
+    folder, output = blender.folder / "screens", Path(os.environ["BFF_SCREENSHOTS"])
+    folder.mkdir()
+    yield
+    output.mkdir(parents=True, exist_ok=True)
+    for path in folder.iterdir():
+        Image.fromarray(np.load(path)).save(output / f"{path.stem}.png", optimize=True)
+    shutil.rmtree(folder)
+
+
+@pytest.mark.usefixtures("screens")
+@pytest.mark.parametrize(
+    "story",
+    [
+        "from_unwrap_to_reload",
+        "editing_keys_with_sync_selection",
+        "quality_views",
+        "large_mesh_and_disabling",
+    ],
+)
+def test_story(blender, story):
+    for script in SCRIPTS:
+        shutil.copy(script, blender.folder)
+    start = f"import sys; sys.path.append('.'); import driver; driver.play({story!r})"
+    display = ("xvfb-run", "-a", "-s", f"-screen 0 {WIDTH}x{HEIGHT}x24 -nocursor -fbdir .")
+    output = blender.run(
+        *("-noaudio", "--enable-event-simulate", "-p", 0, 0, WIDTH, HEIGHT, "--python-expr", start),
+        wrapper=(*display, "timeout", "150") if blender.has_xvfb else (),
+    )
+    assert "The story is over" in output, output
