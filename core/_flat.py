@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Array, Bools, Floats, Ints, Points, signed_areas
+from ._arrays import Array, Bools, Floats, Ints, Points, group_any, signed_areas
 from ._flatten.factor import SolveError
 from ._ledger import Ledger
-from ._mesh.surface import Surface, joined_surfaces
+from ._mesh.surface import Surface, cut_along, joined_surfaces, origins
 from ._status import Status
 
 
@@ -29,6 +29,7 @@ class Flat:
     surface: Surface
     points: Points  # (V,) with the island's own surface area, unless it is PLACED
     held: Bools  # (V,) vertices that repairing and relaxing must leave where they are
+    cones: Floats  # (V,) each cone's angle defect, on one of its copies; else NaN
     pose: Ints  # (I,)
     aspect_ratio: Floats  # (I,) of a rectangle; NaN for other shapes
 
@@ -40,12 +41,27 @@ class Flat:
         per_island = {name: getattr(self, name)[islands] for name in _PER_ISLAND}
         return Flat(self.surface.only(islands), **per_vertex, **per_island)
 
+    def cut_along(self, halfedges: Ints) -> "Flat":
+        """Open these edges, with nothing moved. On an island that is held, their sides are too."""
+        old, surface = self.surface, cut_along(self.surface, halfedges)
+        vertex, island = (
+            origins(surface.triangles, old.triangles),
+            origins(surface.island, old.island),
+        )
+        held, cones = self.held[vertex], np.full(len(vertex), np.nan)
+        tied = group_any(self.held, old.vertex_island, old.island_count)[old.vertex_island]
+        held |= (tied & (np.bincount(vertex) > 1))[vertex]
+        cones[origins(vertex, np.arange(len(vertex)))] = self.cones
+        return Flat(
+            surface, self.points[vertex], held, cones, self.pose[island], self.aspect_ratio[island]
+        )
+
     @property
     def corners(self) -> Points:
         return self.points[self.surface.triangles]
 
 
-_PER_VERTEX = ("points", "held")
+_PER_VERTEX = ("points", "held", "cones")
 _PER_ISLAND = tuple(f.name for f in fields(Flat)[1:] if f.name not in _PER_VERTEX)
 
 
@@ -64,7 +80,14 @@ def make_flat(
     scale = np.where(movable, np.sqrt(surface.island_sum(surface.areas) / covered), 1)
     is_held = np.zeros(len(points), bool)
     is_held[[] if held is None else held] = True
-    return Flat(surface, points * scale[island], is_held, poses, np.full(len(poses), np.nan))
+    return Flat(
+        surface,
+        points * scale[island],
+        is_held,
+        np.full(len(points), np.nan),
+        poses,
+        np.full(len(poses), np.nan),
+    )
 
 
 def joined(flats: Sequence[Flat]) -> Flat:

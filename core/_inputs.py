@@ -16,18 +16,18 @@ def as_mesh(positions: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
     return points.astype(float), _vertex_indices("triangles", corners, len(points))
 
 
-def as_seams(seams: ArrayLike | None, vertex_count: int) -> Ints:
-    pairs = _numbers("seams", [] if seams is None else seams)
+def as_seams(seams: ArrayLike | None, vertex_count: int, name: str = "seams") -> Ints:
+    pairs = _numbers(name, [] if seams is None else seams)
     if not pairs.size:
         return np.empty((0, 2), np.intp)
-    return _vertex_indices("seams", _shaped("seams", pairs, ("S", 2)), vertex_count)
+    return _vertex_indices(name, _shaped(name, pairs, ("S", 2)), vertex_count)
 
 
-def as_polygons(polygons: ArrayLike | None, triangle_count: int) -> Ints:
+def as_polygons(polygons: ArrayLike | None, triangle_count: int, name: str = "polygons") -> Ints:
     if polygons is None:
         return np.arange(triangle_count)
-    labels = _shaped("polygons", _numbers("polygons", polygons), (triangle_count,))
-    return np.unique(_whole("polygons", labels), return_inverse=True)[1]
+    labels = _shaped(name, _numbers(name, polygons), (triangle_count,))
+    return np.unique(_whole(name, labels), return_inverse=True)[1]
 
 
 def as_corner_points(uv: ArrayLike | None, triangle_count: int) -> Points | None:

@@ -1,6 +1,7 @@
 """What went wrong with which island, and what else the user should be told."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +11,22 @@ from ._status import Status
 
 
 class Ledger:
-    """Kept by the islands of the input, before any automatic cut."""
+    """Kept by the islands that are to be flattened, before any of them is split."""
 
-    def __init__(self, status: Ints) -> None:
+    def __init__(self, status: Ints, island: Ints) -> None:
         self.status = status
+        self.island = island  # of each of the input's triangles
         self.reasons: dict[int, str] = {}  # where the status's own reason says too little
         self._notes: dict[str, set[int]] = defaultdict(set)
+
+    def renumbered(self, surface: Surface) -> Surface:
+        """Give islands that share a source their own entries, so that each can fail alone."""
+        if len(np.unique(surface.source_islands)) == surface.island_count:
+            return surface
+        numbers = len(self.status) + np.arange(surface.island_count)
+        self.status = np.append(self.status, np.full(len(numbers), Status.OK.value))
+        self.island[surface.source_corners[:, 0] // 3] = numbers[surface.island]
+        return replace(surface, source_islands=numbers)
 
     def set_aside(self, surface: Surface, failed: Bools, why: Status) -> Surface:
         """Record the failed islands, and return the others."""

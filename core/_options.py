@@ -49,8 +49,33 @@ SPECS = {
     "cuts": Spec(
         "Cuts",
         "Where the surface may be cut",
-        (Choice("NONE", 0, "Seams Only", "Cut only along the marked seams"),),
+        (
+            Choice("NONE", 0, "Seams Only", "Cut only along the marked seams, and to marked cones"),
+            Choice(
+                "NEEDED", 1, "When Needed", "Also cut islands that cannot lie flat or distort badly"
+            ),
+            Choice(
+                "AUTO",
+                2,
+                "Automatic",
+                "Cut every island until it meets the goal and overlaps nowhere",
+            ),
+        ),
     ),
+    "max_distortion": Spec(
+        "Max Distortion", "Goal for area distortion when cutting", limits=(0, 10)
+    ),
+    "cone_count": Spec(
+        "Cones",
+        "Place this many cones on each island; 0 goes by the distortion goal",
+        limits=(0, 1000),
+    ),
+    "quarter_turns": Spec(
+        "Quarter Turns",
+        "Round cone angles to 90°, so that patterns keep their direction across cuts",
+    ),
+    "cut_sharp": Spec("Sharp Edges", "First cut the edges that are marked sharp or bend over 55°"),
+    "cut_materials": Spec("Material Borders", "First cut between faces of different materials"),
     "relax": Spec("Relax", "Trade a little angle for even texel density"),
     "relax_amount": Spec(
         "Amount", "At 0 angles are kept, at 0.5 stretch is least, and at 1 texels are most even"
@@ -76,7 +101,12 @@ class Options:
     shape: str = "FREE"
     straight_sides: bool = True
     fill_tile: bool = False
-    cuts: str = "NONE"
+    cuts: str = "NEEDED"
+    max_distortion: float = 0.06
+    cone_count: int = 0
+    quarter_turns: bool = False
+    cut_sharp: bool = False
+    cut_materials: bool = False
     relax: bool = False
     relax_amount: float = 0.5
     pack: str = "FAST"

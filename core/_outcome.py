@@ -11,16 +11,18 @@ from ._flat import Flat, Pose
 from ._layout.report import NOTHING, measure
 from ._layout.texels import to_texels
 from ._ledger import Ledger
+from ._mesh.surface import origins
+from ._request import Request
 from ._result import Result
 from ._status import Status
 
 
 def gather_result(
-    layout: tuple[Flat, Points] | None, uv: Points, island: Ints, ledger: Ledger, tile: complex
+    layout: tuple[Flat, Points] | None, uv: Points, cuts: Ints, request: Request, ledger: Ledger
 ) -> Result:
-    """`uv` (3T,) holds the present UVs and gets the new. `island` (T,) is as before any cut."""
+    """`uv` (3T,) holds the present UVs and gets the new."""
     before = len(ledger.status)
-    island, status = island.copy(), ledger.status
+    island, status = ledger.island.copy(), ledger.status
     if layout:
         surface = layout[0].surface
         island[surface.source_corners[:, 0] // 3] = before + surface.island
@@ -35,7 +37,7 @@ def gather_result(
         flat, placed = layout
         uv[surface.source_corners] = placed[surface.triangles]
         stretched = (flat.pose == Pose.FILL)[surface.vertex_island]
-        shapes = np.where(stretched, to_texels(placed, tile), flat.points)
+        shapes = np.where(stretched, to_texels(placed, request.tile), flat.points)
         measured, quality = measure(surface, shapes, placed)
         for name, values in measured.items():
             measures[name][number[before:]] = values
@@ -43,10 +45,17 @@ def gather_result(
             details[number[before + rectangle]]["aspect_ratio"] = float(
                 flat.aspect_ratio[rectangle]
             )
+        if len(cones := np.flatnonzero(np.isfinite(flat.cones))):
+            source = origins(surface.triangles, request.triangles.ravel()[surface.source_corners])
+            for cone in cones[np.argsort(source[cones])]:
+                found = details[number[before + surface.vertex_island[cone]]].setdefault(
+                    "cones", {}
+                )
+                found[int(source[cone])] = float(flat.cones[cone])
     return Result(
         uv=to_uv(uv.reshape(-1, 3)),
         unwrapped=island >= before,
-        cuts=np.empty((0, 2), np.intp),
+        cuts=cuts,
         quality=quality,
         notes=notes,
         _island=number[island],

@@ -1,6 +1,6 @@
 """Everything that steers one unwrap, checked and in the core's own types."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,9 @@ from . import _inputs
 from ._arrays import Floats, Ints, Points
 from ._errors import UnwrapError
 from ._layout.texels import to_texels
-from ._marks import Located, Marks, locate, locate_values
+from ._marks import Located, Marks, Place, locate, locate_values
+from ._mesh.gluing import following
+from ._mesh.surface import Surface
 from ._options import Options
 from ._shape.outline import Outline, make_outline
 
@@ -41,8 +43,23 @@ class Request:
     outline: Outline | None  # in texel space
     pins: Located  # with positions in texel space
     density: Floats | None  # (V,)
+    cones: Located
+    sharp: Ints  # (S, 2)
+    materials: Ints | None  # (T,)
+    avoid: Floats | None  # (V,) from 0 to 1
     packer: TightPacker | None
     progress: Progress
+    interlock: bool = False  # pack by silhouettes, which the ragged islands of automatic cuts need
+
+    def pair_keys(self, pairs: Ints) -> Ints:
+        """One number for each pair (N, 2) of the input's vertices, in either order."""
+        return pairs.min(axis=1) * len(self.positions) + pairs.max(axis=1)
+
+    def edge_keys(self, surface: Surface, halfedges: Ints) -> Ints:
+        corners = surface.source_corners.ravel()[
+            np.stack([halfedges, following(halfedges)], axis=1)
+        ]
+        return self.pair_keys(self.triangles.ravel()[corners])
 
 
 def located_marks(marks: Marks, triangles: Ints, count: int) -> BoundaryMarks:
@@ -84,3 +101,19 @@ def texel_density(density: ArrayLike | None, options: Options, count: int) -> Fl
     if len(extreme := factors[(factors < 0.01) | (factors > 100)]):
         raise UnwrapError(f"density holds {extreme[0]:g}; pass factors from 0.01 to 100")
     return factors
+
+
+def located_cones(
+    cones: Mapping[Place, float | None] | None, triangles: Ints, count: int
+) -> Located:
+    located = locate_values("cones", {} if cones is None else cones, triangles, count, blanks=True)
+    if len(extreme := located.values[np.abs(located.values) >= 2 * np.pi]):
+        raise UnwrapError(
+            f"A cone has the angle {np.degrees(extreme[0]):.6g}°; keep it under 360° either way, "
+            "and in Python give it in radians"
+        )
+    return located
+
+
+def avoidance(avoid: ArrayLike | None, count: int) -> Floats | None:
+    return None if avoid is None else _inputs.as_values("avoid", avoid, count, "vertex").clip(0, 1)

@@ -30,6 +30,7 @@ class Island(Quality):
     reason: str  # the cause and the remedy; empty when OK
     triangles: Ints = field(repr=False, compare=False)  # indices into the input
     aspect_ratio: float | None = None  # a rectangle's natural length over its width
+    cones: dict[int, float] = field(default_factory=dict, hash=False)  # vertex: angle defect
 
 
 @dataclass(frozen=True, eq=False)

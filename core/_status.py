@@ -13,15 +13,18 @@ class Status(IntEnum):
     SOLVE_FAILED = auto()
     NO_PLACE = auto()
     BAD_CORNERS = auto()
+    BAD_CONES = auto()
 
 
 REASONS = {
     Status.OK: "",
     Status.NOT_FINITE: "it has NaN or infinite positions; move or delete those vertices",
     Status.NO_SIZE: "all its vertices lie at one point; spread or delete them, and check the scale",
-    Status.NON_ORIENTABLE: "it is one-sided, like a Moebius strip; mark a seam across it",
-    Status.CLOSED: "it is closed; mark a seam at least two edges long to open it",
-    Status.HANDLES: "it has a handle, like a torus; mark seams around and along each handle",
+    Status.NON_ORIENTABLE: (
+        "it is one-sided, like a Moebius strip; mark a seam across it, or allow cuts"
+    ),
+    Status.CLOSED: "it is closed; mark a seam at least two edges long, or allow cuts",
+    Status.HANDLES: "it has a handle, like a torus; mark seams around and along it, or allow cuts",
     Status.SOLVE_FAILED: (
         "its equations have no accurate solution; clean up degenerate faces or add seams"
     ),

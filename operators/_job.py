@@ -31,6 +31,8 @@ def job_for(context: Context, settings: Any) -> "Job":
         outline=None if onto is None else outline_named(onto),
         density_group=settings.density_group,
         density_scale=settings.density_scale,
+        avoid_group=settings.avoid_group,
+        mark_seams=settings.mark_seams,
     )
     job.warnings.extend(
         f'Skipped "{obj.name}": its mesh is linked from a library; make it local first'

@@ -44,6 +44,15 @@ def option_properties(flags: set[Any]) -> dict[str, Any]:
         max=10,
         options=flags,
     )
+    properties["avoid_group"] = StringProperty(
+        name="Avoid",
+        description="Vertex group that automatic cuts and cones keep away from",
+        options=flags,
+        search=_group_names,
+    )
+    properties["mark_seams"] = BoolProperty(
+        name="Mark Seams", description="Keep the new cuts as seams on the mesh", options=flags
+    )
     return properties
 
 

@@ -26,6 +26,10 @@ def core_arguments(parts: Sequence[Part]) -> dict[str, Any]:
         "uv": np.concatenate(uvs) if any(part.uv is not None for part in parts) else None,
         "pins": pins if pins.any() else None,
         "density": _per_vertex([part.density for part in parts]),
+        "avoid": _per_vertex([part.avoid for part in parts]),
+        "sharp": np.concatenate([part.sharp + start for part, start, _ in shifted]),
+        "materials": np.concatenate([part.materials for part in parts]),
+        "cones": places("cone"),
         "marks": Marks(
             corners=places("corner"),
             scale_handles=places("scale"),

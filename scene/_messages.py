@@ -13,8 +13,9 @@ _VISIBLE_OVERLAP = 1e-4
 
 def summary(result: Result) -> str:
     quality, done = result.quality, result.island_count - len(result.failures)
+    cuts = f" with {_counted(len(result.cuts), 'new cut edge')}" if len(result.cuts) else ""
     return (
-        f"Unwrapped {_counted(done, 'island')}: "
+        f"Unwrapped {_counted(done, 'island')}{cuts}: "
         f"angle distortion {quality.q - 1:.1%}, area distortion {quality.area:.1%}"
         f"{_aspect_ratios(result.aspect_ratios)}"
     )
@@ -49,7 +50,7 @@ def fault_messages(result: Result) -> list[str]:
     if quality.overlap > _VISIBLE_OVERLAP:
         messages.append(
             f"Islands overlap themselves on {quality.overlap:.2%} of their area; "
-            "add seams to split them"
+            "add seams to split them, or set cuts to AUTO"
         )
     return messages
 

@@ -37,11 +37,13 @@ class Part:
     polygons: Ints  # (T,)
     materials: Ints  # (T,) slots
     seams: Ints  # (S, 2) vertices
+    sharp: Ints  # (S, 2) vertices
     uv: Floats | None  # (T, 3, 2), if the UV map exists
     pinned: Bools  # (T, 3)
     marks: MeshMarks
     has_newer_marks: bool  # in a format that this release cannot read
     density: Floats | None = None  # (V,)
+    avoid: Floats | None = None  # (V,)
 
 
 def mesh_of(obj: Object) -> Mesh:
@@ -73,6 +75,7 @@ def read_part(obj: Object, faces: Faces, uv_map: str) -> Part:
             polygons=polygons,
             materials=attribute(mesh, "material_index", len(mesh.polygons), np.int32)[polygons],
             seams=edges[seam_flags(mesh)],
+            sharp=edges[attribute(mesh, "sharp_edge", len(mesh.edges), bool)],
             uv=read_uvs(mesh, uv_map)[corners] if uv_map in mesh.uv_layers else None,
             pinned=attribute(mesh, f".pn.{uv_map}", len(mesh.loops), bool)[corners],
             marks=read_marks(mesh),

@@ -16,7 +16,7 @@ from ._groups import group_weights
 from ._messages import failure_messages, fault_messages, summary
 from ._packer import pack_tightly
 from ._read import Faces, Part, mesh_of, read_part
-from ._write import select_new_uvs, writable_uv_map, write_uvs
+from ._write import add_seams, select_new_uvs, writable_uv_map, write_uvs
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Job:
     aspects: list[float]
     outline: Floats | None
     warnings: list[str]
+    mark_seams: bool = False  # write the new cuts as seams
 
     def compute(
         self, progress: Progress | None = None, packer: TightPacker = pack_tightly
@@ -56,6 +57,8 @@ class Job:
         had_maps = any(mesh_of(part.obj).uv_layers for part in self.parts)
         _write_parts(self.parts, result)
         warnings += fault_messages(result)
+        if self.mark_seams:
+            _mark_cuts(self.parts, result)
         if not had_maps:
             select_new_uvs()
         return Outcome(result, summary(result), [*warnings, *result.notes, *self.warnings])
@@ -78,6 +81,8 @@ def read_job(
     outline: Floats | None = None,
     density_group: str = "",
     density_scale: float = 2.0,
+    avoid_group: str = "",
+    mark_seams: bool = False,
 ) -> Job:
     """Read each mesh once, as its first object scales it."""
     first_users = {obj.data: obj for obj in reversed(list(objects))}
@@ -90,7 +95,10 @@ def read_job(
     if density_group and options.relax:
         weights = zip(parts, group_weights(parts, density_group), strict=True)
         parts = [replace(part, density=density_scale**weight) for part, weight in weights]
-    return Job(parts, options, aspects, outline, _reading_warnings(parts, aspects))
+    if avoid_group:
+        weights = zip(parts, group_weights(parts, avoid_group), strict=True)
+        parts = [replace(part, avoid=weight) for part, weight in weights]
+    return Job(parts, options, aspects, outline, _reading_warnings(parts, aspects), mark_seams)
 
 
 def _reading_warnings(parts: Sequence[Part], aspects: list[float]) -> list[str]:
@@ -126,3 +134,10 @@ def _write_parts(parts: Sequence[Part], result: Result) -> None:
         if done.any():
             mesh = mesh_of(part.obj)
             write_uvs(mesh, part.uv_map, part.polygons[done], part.corners[done], uv[done])
+
+
+def _mark_cuts(parts: Sequence[Part], result: Result) -> None:
+    start = 0
+    for part in parts:
+        cuts, start = result.cuts - start, start + len(part.positions)
+        add_seams(mesh_of(part.obj), cuts[(cuts[:, 0] >= 0) & (cuts[:, 0] < len(part.positions))])

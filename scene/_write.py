@@ -9,6 +9,7 @@ from bpy.types import Mesh, Object
 
 from ..core import UnwrapError
 from ..core._arrays import Floats, Ints
+from ._bulk import attribute, seam_flags
 from ._read import mesh_of, read_uvs
 
 _UV_SLOTS = 8
@@ -51,8 +52,8 @@ def write_uvs(mesh: Mesh, uv_map: str, polygons: Ints, corners: Ints, uv: Floats
         values = read_uvs(mesh, uv_map)
         values[corners] = uv
         # Not `layer.uv`: in 4.x that writes into memory which undo steps and mesh copies share.
-        attribute: Any = mesh.attributes[uv_map]
-        attribute.data.foreach_set("vector", values.ravel())
+        stored: Any = mesh.attributes[uv_map]
+        stored.data.foreach_set("vector", values.ravel())
         mesh.update()
 
 
@@ -69,6 +70,21 @@ def _write_edited(mesh: Mesh, uv_map: str, polygons: Ints, corners: Ints, uv: Fl
     for loop, point in zip(loops, zip(u, v, strict=True), strict=True):
         loop[layer].uv = point
     bmesh.update_edit_mesh(mesh, loop_triangles=False, destructive=False)
+
+
+def add_seams(mesh: Mesh, pairs: Ints) -> None:
+    """Mark the edges between these vertices (S, 2), which list the lower first."""
+    if mesh.is_editmode:
+        edited: Any = bmesh.from_edit_mesh(mesh)
+        edited.verts.ensure_lookup_table()
+        for a, b in pairs.tolist():
+            edited.edges.get((edited.verts[a], edited.verts[b])).seam = True
+        bmesh.update_edit_mesh(mesh, loop_triangles=False, destructive=False)
+    else:
+        edges = np.sort(attribute(mesh, ".edge_verts", len(mesh.edges), np.int32, 2), axis=1)
+        key = np.array([len(mesh.vertices), 1], np.int64)
+        mesh.edges.foreach_set("use_seam", seam_flags(mesh) | np.isin(edges @ key, pairs @ key))
+        mesh.update()
 
 
 def select_new_uvs() -> None:

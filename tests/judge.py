@@ -85,3 +85,24 @@ def by_vertex(triangles, uv):
     result[triangles] = uv
     assert np.array_equal(result[triangles], uv)
     return result
+
+
+def angle_defects(triangles, uv):
+    """2π less the angles around each vertex, over all sides of any cut."""
+    z = points(uv).reshape(-1, 3)
+    angles = np.angle((z[:, [2, 0, 1]] - z) / (z[:, [1, 2, 0]] - z))
+    return 2 * np.pi - np.bincount(triangles.ravel(), angles.ravel())
+
+
+def transitions(triangles, uv, cuts):
+    """For each cut, the complex ratio of one side's edge to the other's."""
+    z = points(uv).reshape(-1, 3)
+    pairs = zip(triangles.flat, triangles[:, [1, 2, 0]].flat, strict=True)
+    edges = dict(zip(pairs, (z[:, [1, 2, 0]] - z).flat, strict=True))
+    return np.array([-edges[a, b] / edges[b, a] for a, b in cuts])
+
+
+def overlapping_area(uv):
+    """The share of sample points that more than one triangle covers."""
+    count = layers(uv, 150)
+    return (count > 1).sum() / (count > 0).sum()

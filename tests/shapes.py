@@ -163,3 +163,56 @@ def spiky_sheet(rng):
     positions, triangles = sheet(12, 12)
     positions[:, 2] = rng.normal(0, 0.5, len(positions)) ** 3
     return positions, triangles
+
+
+def voxels(cells):
+    """The quads around a set of unit cubes: positions, triangles, and each triangle's polygon."""
+    square, quads = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]), []
+    for cell in cells:
+        for axis in range(3):
+            for side in (0, 1):
+                if tuple(np.add(cell, np.eye(3, dtype=int)[axis] * (2 * side - 1))) not in cells:
+                    corners = np.c_[np.full(4, side), square[:: 2 * side - 1]]
+                    quads.append(cell + np.roll(corners, axis, axis=1))
+    count = len(quads)
+    mesh = weld(np.reshape(quads, (-1, 3)) * 1.0, split_quads(np.arange(4 * count).reshape(-1, 4)))
+    return *mesh, np.arange(2 * count) // 2
+
+
+def cube(size):
+    return voxels(set(np.ndindex(size, size, size)))
+
+
+def double_torus():
+    return voxels({(x, y, z) for x, y, z in np.ndindex(10, 6, 2) if y // 2 != 1 or x // 2 % 2 == 0})
+
+
+def even_sphere(count):
+    height = 1 - (2 * np.arange(count) + 1) / count
+    points = np.stack(ring(2.399963229728653 * np.arange(count), np.sqrt(1 - height**2), height), 1)
+    triangles = ConvexHull(points).simplices
+    inward = np.linalg.det(points[triangles]) < 0
+    return points, np.where(inward[:, None], triangles[:, ::-1], triangles)
+
+
+def revolved(radii, heights, sides=12):
+    def surface(x, y):
+        steps = np.linspace(0, 1, len(radii))
+        return ring(2 * np.pi * x, np.interp(y, steps, radii), np.interp(y, steps, heights))
+
+    positions, triangles = weld(*sheet(sides, len(radii) - 1, surface))
+    return positions, triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
+
+
+def capped_tube(length=100):
+    return revolved([*np.ones(length + 1), 0.7, 0], [*range(length + 1), length + 0.7, length + 1])
+
+
+def sphere_with_arms(thickness, slenderness=60):
+    polar, arm = (
+        np.linspace(thickness, np.pi - thickness, 20),
+        np.linspace(0, slenderness * thickness, 60)[1:],
+    )
+    radii = [0, *np.full(59, np.sin(thickness)), *np.sin(polar), *np.full(59, np.sin(thickness)), 0]
+    ends = np.cos(thickness) + np.append(arm, arm[-1] + thickness)
+    return revolved(radii, [*-ends[::-1], *-np.cos(polar), *ends])

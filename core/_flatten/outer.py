@@ -14,11 +14,13 @@ def choose_outer_loops(surface: Surface) -> Bools:
     much less than the rim does, but so does a rolled hem, so both candidates are tried.
     """
     loops, island, count = surface.loops, surface.loop_island, surface.island_count
+    if (surface.loop_counts <= 1).all():
+        return np.ones(loops.count, bool)
     turning = loops.sum(surface.curvature[loops.vertices])
     longest = group_argmax(loops.sum(surface.lengths.ravel()[loops.halfedges]), island, count)
     rival = group_argmax(turning, island, count)
     number = np.arange(loops.count)
-    doubtful = turning[rival] > turning[longest] + np.pi
+    doubtful = (turning[rival] > turning[longest] + np.pi) & (surface.loop_counts > 1)
     if doubtful.any():
         trial = surface.only(doubtful)
         by_length, by_turning = (

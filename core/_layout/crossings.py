@@ -2,7 +2,18 @@
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, Points, cross, group_bounds, group_mean, run_starts
+from .._arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Points,
+    cross,
+    group_bounds,
+    group_mean,
+    group_sum,
+    run_cumsum,
+    run_starts,
+)
 from .._mesh.loops import Loops
 
 _INSET = 1e-4  # of an edge: more than single-precision positions put between a slit's sides
@@ -26,6 +37,17 @@ def boundary_crossings(loops: Loops, rim: Points, island: Ints) -> tuple[Ints, I
     sliver = _INSET * (1 + np.random.default_rng(0).random(len(rim)))
     rim = rim + inward * sliver * np.minimum(np.abs(leaving), np.abs(arriving))
     return crossing_pairs(rim, rim[loops.next], island)
+
+
+def buried_edges(loops: Loops, rim: Points, a: Ints, b: Ints) -> Bools:
+    """The edges that cross, given as pairs, and those between that run under the island."""
+    steps = rim[loops.next] - rim
+    entering = np.sign(cross(steps[b], steps[a]))
+    changes = group_sum(np.append(entering, -entering), np.append(a, b), len(rim))
+    depth = run_cumsum(changes, loops.first)
+    buried = depth > np.minimum.reduceat(depth, loops.first)[loops.loop]
+    buried[a] = buried[b] = True
+    return buried
 
 
 def crossing_pairs(start: Points, end: Points, group: Ints) -> tuple[Ints, Ints]:

@@ -40,3 +40,17 @@ def flipped_and_collapsed(surface: Surface, corners: Points) -> tuple[Bools, Boo
     if areas.min(initial=1) < 0:
         areas = areas * np.where(surface.island_sum(areas) < 0, -1, 1)[surface.island]
     return surface.has_area & (areas < 0), surface.has_area & (areas == 0)
+
+
+def area_distortion(surface: Surface, corners: Points) -> Floats:
+    """The measure `area` of each island, which needs no singular values."""
+    scale = np.log(np.abs(signed_areas(corners)) / surface.areas + _TINY) / 2
+    weights = surface.weights
+    scale -= surface.island_mean(scale, weights)[surface.island]
+    return np.sqrt(surface.island_mean(scale**2, weights))
+
+
+def island_distortion(surface: Surface, corners: Points) -> tuple[Floats, Floats, Floats]:
+    """The measures q, area and stretch of each island."""
+    large, small = log_singular_values(surface, corners)
+    return mean_distortion(large, small, surface.weights, surface.island, surface.island_count)

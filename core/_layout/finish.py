@@ -35,4 +35,9 @@ def _grain(flat: Flat, uv: Points) -> Floats:
         surface.island_sum(np.abs(signed_areas(z[surface.triangles]))) for z in (flat.points, uv)
     )
     reach = group_max(np.abs(uv), surface.vertex_island, surface.island_count)
-    return _STEPS_APART * np.finfo(np.float32).eps * reach * np.sqrt(own / (placed + 1e-300))
+    return (
+        _STEPS_APART
+        * np.finfo(np.float32).eps
+        * reach
+        * np.sqrt(own / (placed + 1e-60 * own + 1e-300))
+    )

@@ -52,7 +52,7 @@ def _scan(surface: Surface, corners: Points, group: Ints) -> tuple[Floats, Float
     start, end, weight, owner = _outline(surface, corners * _SLANT)
     group = group[owner]
     start, end = _in_row_units(start, end, group, count)
-    edge, row, x = _crossings(start, end)
+    edge, row, x = row_crossings(start, end)
     order = np.lexsort((x, row, group[edge]))
     edge, x = edge[order], x[order]
     # Each row's steps sum to zero, so one running sum serves all rows of all groups.
@@ -80,7 +80,7 @@ def _in_row_units(start: Points, end: Points, island: Ints, count: int) -> tuple
     return (start - low[island]) * scale - 0.5j, (end - low[island]) * scale - 0.5j
 
 
-def _crossings(start: Points, end: Points) -> tuple[Ints, Floats, Floats]:
+def row_crossings(start: Points, end: Points) -> tuple[Ints, Floats, Floats]:
     """Every point where an edge meets a scan line: the edge, the row and x."""
     first = np.ceil(np.minimum(start.imag, end.imag))
     counts = (np.ceil(np.maximum(start.imag, end.imag)) - first).astype(np.intp)

@@ -15,7 +15,7 @@ def measure(surface: Surface, flat: Points, uv: Points) -> tuple[dict[str, Array
     """Judge shapes on `flat`, which no image aspect has squeezed, and sizes and faults on `uv`."""
     island, count = surface.island, surface.island_count
     large, small = log_singular_values(surface, flat[surface.triangles])
-    weights = surface.areas * np.where(surface.has_area, 1, 1e-12)
+    weights = surface.weights
     q, area, stretch = mean_distortion(large, small, weights, island, count)
     stored = as_stored(uv)
     flipped, collapsed = flipped_and_collapsed(surface, stored[surface.triangles])

@@ -10,9 +10,12 @@ from .._flat import Flat, Pose
 from .._ledger import Ledger
 from .._request import Request, TightPacker
 from .boxes import pack_boxes
+from .silhouettes import Shape, pack_silhouettes
 from .texels import from_texels, to_texels
 
 _MOST_SHRINKING = 4  # to get around pinned islands
+_SILHOUETTES, _BLOCKS = 48, 16
+_FULL_ENOUGH = 0.7  # of the tile; silhouettes on a grid rarely do better
 
 
 @dataclass(frozen=True)
@@ -44,12 +47,22 @@ def fill_tiles(
         here = tiles == tile
         part, blocked = flat.only(here), obstacles.on_tile(tile, shape)
         packed, side = _pack_around(part, shape, margin, blocked, ledger)
+        closer = (
+            _interlocked(part, shape, margin, side)
+            if request.interlock and not len(blocked)
+            else None
+        )
+        packed, side = closer or (packed, side)
         packed, growth = from_texels(packed / side, shape), 1.0
         if request.options.pack == "TIGHT" and len(blocked):
             ledger.note(part.surface, here[here], "went around pinned ones by box, not tightly")
         elif request.options.pack == "TIGHT" and request.packer:
             packed, growth = _tighten(part, packed, margin, shape, request.packer)
-        uv[here[island]], sides[here], interlocked[here] = packed, side / growth, growth > 1
+        uv[here[island]], sides[here], interlocked[here] = (
+            packed,
+            side / growth,
+            bool(closer) or growth > 1,
+        )
     if sides.min() < sides.max():
         # Boxes shrink into themselves; interlocked shapes would collide, so they move together.
         pivot = np.where(interlocked, 0, group_bounds(uv, island, len(sides))[0])
@@ -108,6 +121,38 @@ def _pack(
     local = flat.points - low[island]
     local = np.where((packing.turned & may_turn)[island], 1j * local + size.imag[island], local)
     return local + packing.corners[island] + gap * (0.5 + 0.5j), packing.side
+
+
+def _interlocked(
+    flat: Flat, shape: complex, margin: float, to_beat: float
+) -> tuple[Points, float] | None:
+    """A layout by silhouettes and its side, if that is smaller. Small islands go in as blocks."""
+    surface, points = flat.surface, flat.points.copy()
+    areas = surface.island_sum(np.abs(signed_areas(flat.corners)))
+    if areas.sum() > _FULL_ENOUGH * to_beat**2 * shape.real * shape.imag:
+        return None
+    rank = np.argsort(np.argsort(-areas, kind="stable"))
+    block = (rank - _SILHOUETTES) * _BLOCKS // max(len(rank) - _SILHOUETTES, _BLOCKS)
+    unit = np.where(rank < _SILHOUETTES, rank, _SILHOUETTES + block)
+    loops, gap, shapes = surface.loops, margin * to_beat * max(shape.real, shape.imag), []
+    for number in range(unit.max() + 1):
+        mine = unit == number
+        if number < _SILHOUETTES:
+            edges = np.flatnonzero(mine[surface.rim_island])
+            start, end = points[loops.vertices[edges]], points[loops.vertices[loops.next[edges]]]
+        else:
+            packed, _ = _pack(flat.only(mine), 1 + 1j, 0, gap)
+            points[mine[surface.vertex_island]] = packed
+            start = packed.real.max() * np.array([0, 1, 1, 0]) + packed.imag.max() * np.array(
+                [0, 0, 1j, 1j]
+            )
+            end = np.roll(start, -1)
+        shapes.append(Shape(start, end, Pose.UPRIGHT not in flat.pose[mine]))
+    found = pack_silhouettes(shapes, areas.sum(), shape, margin, to_beat)
+    if found is None:
+        return None
+    (turns, shifts, side), owner = found, unit[surface.vertex_island]
+    return points * turns[owner] + shifts[owner], side
 
 
 def _tighten(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array, Bools, Ints, group_sum, run_ranks, run_starts
+from .._arrays import Array, Bools, Ints, components, group_sum, run_ranks, run_starts
 
 BOUNDARY = -1
 
@@ -10,6 +10,12 @@ BOUNDARY = -1
 def following(halfedges: Ints) -> Ints:
     """The next half-edge in the same triangle, which is also the corner at the head."""
     return halfedges + np.where(halfedges % 3 == 2, -2, 1)
+
+
+def connected_triangles(twin: Ints) -> tuple[int, Ints]:
+    """Count and label the islands, in the order of their first triangles."""
+    joined = np.flatnonzero(twin > np.arange(len(twin)))
+    return components(len(twin) // 3, joined // 3, twin[joined] // 3)
 
 
 def find_twins(triangles: Ints, seams: Ints, polygons: Ints) -> Ints:

@@ -3,24 +3,29 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 
 from .._arrays import Bools, Floats, Ints, components, group_any, group_sum
 from .._status import Status
 from . import geometry
-from .gluing import BOUNDARY, find_twins, following
-from .surface import Surface
+from .gluing import BOUNDARY, connected_triangles, find_twins
+from .surface import Surface, with_joined_corners
 
 
 def split_into_islands(
-    positions: Floats, triangles: Ints, seams: Ints, polygons: Ints
+    positions: Floats, triangles: Ints, seams: Ints, polygons: Ints, cut_one_sided: bool = False
 ) -> tuple[Surface, Ints, Ints]:
     """Return the sound islands, the island of each input triangle, and each island's Status."""
     twin = find_twins(triangles, seams, polygons)
-    joined = np.flatnonzero(twin > np.arange(len(twin)))
-    count, island = components(len(triangles), joined // 3, twin[joined] // 3)
+    count, island = connected_triangles(twin)
+    reverse, one_sided = _orient(triangles, twin, island, count)
+    if cut_one_sided and one_sided.any():
+        twin = _cut_across(triangles, twin, polygons, island, one_sided)
+        count, island = connected_triangles(twin)
+        reverse, one_sided = _orient(triangles, twin, island, count)
     lengths = geometry.edge_lengths(positions, triangles)
     unit = geometry.mean_edges(lengths, island, count)
-    reverse, one_sided = _orient(triangles, twin, island, count)
 
     status = np.full(count, Status.OK.value)
     status[one_sided] = Status.NON_ORIENTABLE
@@ -32,8 +37,8 @@ def split_into_islands(
     corners = np.arange(triangles.size).reshape(-1, 3)
     lengths = lengths / np.where(sound, unit, 1)[island, None]
     loose = Surface(corners, twin, island, lengths, unit, corners, np.arange(count), polygons)
-    surface = _join_corners(_rewind(loose.only(sound), reverse[sound[island]]))
-    return _heal_single_edge_slits(surface), island, status
+    surface = with_joined_corners(_rewind(loose.only(sound), reverse[sound[island]]))
+    return healed(surface), island, status
 
 
 def _orient(triangles: Ints, twin: Ints, island: Ints, count: int) -> tuple[Bools, Bools]:
@@ -56,6 +61,35 @@ def _orient(triangles: Ints, twin: Ints, island: Ints, count: int) -> tuple[Bool
     return front > back, group_any(front == back, island, count)
 
 
+def _cut_across(
+    triangles: Ints, twin: Ints, polygons: Ints, island: Ints, one_sided: Bools
+) -> Ints:
+    """Open one-sided islands where two fronts that spread from one face meet back to back."""
+    size, a = (
+        len(triangles),
+        np.flatnonzero((twin > np.arange(len(twin))) & np.repeat(one_sided[island], 3)),
+    )
+    b = twin[a]
+    clash = triangles.ravel()[a] == triangles.ravel()[b]
+    # Noise breaks ties, and a polygon's triangles are as good as one.
+    costs = 1 + np.random.default_rng(0).random(len(a)) / 1000
+    costs[polygons[a // 3] == polygons[b // 3]] = 1e-12
+    ends = (
+        np.append(a // 3, a // 3 + size),
+        np.append(b // 3 + size * clash, b // 3 + size * ~clash),
+    )
+    graph = csr_matrix((np.tile(costs, 2), ends), (2 * size,) * 2)
+    seeds = np.unique(island, return_index=True)[1][one_sided]
+    front, back = dijkstra(graph, False, seeds, min_only=True).reshape(2, size)
+    opened = clash ^ (back < front)[a // 3] ^ (back < front)[b // 3]
+    # Where the input's own winding breaks about as briefly, a cut there mirrors no face.
+    own, found = (np.bincount(island[a[x] // 3], minlength=len(one_sided)) for x in (clash, opened))
+    opened = np.where((own <= 2 * found)[island[a // 3]], clash, opened)
+    twin = twin.copy()
+    twin[a[opened]] = twin[b[opened]] = BOUNDARY
+    return twin
+
+
 def _rewind(surface: Surface, reverse: Bools) -> Surface:
     """Reverse the marked triangles, or all the others where the marked hold most of the area."""
     if not reverse.any():
@@ -76,14 +110,7 @@ def _rewind(surface: Surface, reverse: Bools) -> Surface:
     )
 
 
-def _join_corners(surface: Surface) -> Surface:
-    """Make one vertex of each fan of corners, so that seams and pinched vertices come apart."""
-    joined = np.flatnonzero(surface.twin != BOUNDARY)
-    _, vertex = components(len(surface.twin), joined, following(surface.twin[joined]))
-    return replace(surface, triangles=vertex.reshape(-1, 3))
-
-
-def _heal_single_edge_slits(surface: Surface) -> Surface:
+def healed(surface: Surface) -> Surface:
     """Close loops of two edges: both ends are shared, so such a slit can never open."""
     loops = surface.loops
     first = loops.first[loops.sizes == 2]

@@ -1,15 +1,15 @@
 """Many islands held as one mesh, so that every step handles them all at once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 
-from .._arrays import Array, Bools, Floats, Ints, group_mean, group_sum, renumbering
+from .._arrays import Array, Bools, Floats, Ints, components, group_mean, group_sum, renumbering
 from . import geometry
-from .gluing import BOUNDARY
+from .gluing import BOUNDARY, connected_triangles, following
 from .loops import Loops, trace_loops
 
 
@@ -76,10 +76,19 @@ class Surface:
         return geometry.triangle_areas(self.mollified_lengths)
 
     @cached_property
+    def vertex_areas(self) -> Floats:
+        return group_sum(np.repeat(self.areas / 3, 3), self.triangles.ravel(), self.vertex_count)
+
+    @cached_property
     def has_area(self) -> Bools:
         """False for degenerate triangles, which can be neither flipped nor distorted."""
         typical = self.island_sum(self.areas) / np.bincount(self.island)
         return geometry.triangle_areas(self.lengths) > 1e-6 * typical[self.island]
+
+    @cached_property
+    def weights(self) -> Floats:
+        """What each triangle counts for in a mean; next to nothing if it is degenerate."""
+        return np.where(self.has_area, self.areas, 1e-12 * self.areas)
 
     @cached_property
     def cotangents(self) -> Floats:
@@ -136,3 +145,31 @@ def joined_surfaces(parts: Sequence[Surface]) -> Surface:
             for name in ("lengths", "unit", "source_corners", "source_islands", "polygons")
         },
     )
+
+
+def with_joined_corners(surface: Surface) -> Surface:
+    """Make one vertex of each fan of corners, so that seams and pinched vertices come apart."""
+    joined = np.flatnonzero(surface.twin != BOUNDARY)
+    _, vertex = components(len(surface.twin), joined, following(surface.twin[joined]))
+    return replace(surface, triangles=vertex.reshape(-1, 3))
+
+
+def cut_along(surface: Surface, halfedges: Ints) -> Surface:
+    """Open these inner edges. Triangles keep their order, and islands too unless they part."""
+    twin = surface.twin.copy()
+    twin[halfedges] = twin[surface.twin[halfedges]] = BOUNDARY
+    count, island = connected_triangles(twin)
+    cut = replace(surface, twin=twin)
+    if count > surface.island_count:
+        parent = origins(island, surface.island)
+        cut = replace(
+            cut, island=island, unit=cut.unit[parent], source_islands=cut.source_islands[parent]
+        )
+    return with_joined_corners(cut)
+
+
+def origins(new: Ints, old: Ints) -> Ints:
+    """Given a finer labelling of the same things, the old label of each new one."""
+    origin = np.empty(new.max() + 1, np.intp)
+    origin[new] = old
+    return origin

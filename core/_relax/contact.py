@@ -10,14 +10,11 @@ from .._arrays import (
     Floats,
     Ints,
     Points,
-    cross,
     group_any,
     group_bounds,
-    group_sum,
-    run_cumsum,
     to_uv,
 )
-from .._layout.crossings import boundary_crossings
+from .._layout.crossings import boundary_crossings, buried_edges
 from .._mesh.surface import Surface
 from .energy import Energy
 
@@ -33,7 +30,10 @@ class Guard:
 
     def __init__(self, surface: Surface, points: Points) -> None:
         self._surface = surface
-        self.excused = _buried_edges(surface, points[surface.loops.vertices])
+        loops, rim = surface.loops, points[surface.loops.vertices]
+        self.excused = buried_edges(loops, rim, *boundary_crossings(loops, rim, surface.rim_island))
+        for _ in range(_SLIDE):
+            self.excused = self.excused | self.excused[loops.next] | self.excused[loops.previous]
 
     def overlapping(self) -> Bools:
         return group_any(self.excused, self._surface.rim_island, self._surface.island_count)
@@ -56,22 +56,6 @@ class Guard:
             clear = blocked & ~self.trespassing(start + trial[island] * (end - start), blocked)
             share[clear] = trial[clear]
         return share
-
-
-def _buried_edges(surface: Surface, rim: Points) -> Bools:
-    """The edges that cross the boundary or run under the island, and those next to them."""
-    loops = surface.loops
-    a, b = boundary_crossings(loops, rim, surface.rim_island)
-    steps = rim[loops.next] - rim
-    entering = np.sign(cross(steps[b], steps[a]))
-    depth = run_cumsum(
-        group_sum(np.append(entering, -entering), np.append(a, b), len(rim)), loops.first
-    )
-    buried = depth > np.minimum.reduceat(depth, loops.first)[loops.loop]
-    buried[a] = buried[b] = True
-    for _ in range(_SLIDE):
-        buried = buried | buried[loops.next] | buried[loops.previous]
-    return buried
 
 
 @dataclass(frozen=True, kw_only=True)

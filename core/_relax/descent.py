@@ -2,8 +2,10 @@
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from .._arrays import Bools, Floats, Ints, Points, group_sum
 from .._flatten.factor import Factor
@@ -11,6 +13,26 @@ from .energy import Energy
 
 _MEMORY = 5
 _HALVINGS = 12
+
+
+@dataclass(frozen=True)
+class Links:
+    """Each follower moves as its leader does, turned."""
+
+    leaders: Ints
+    followers: Ints
+    turns: Points
+
+    def among(self, nodes: Ints) -> "Links":
+        """Those within the ascending `nodes`, numbered by their place there."""
+        kept = np.isin(self.leaders, nodes) & np.isin(self.followers, nodes)
+        leaders, followers = (
+            np.searchsorted(nodes, v[kept]) for v in (self.leaders, self.followers)
+        )
+        return Links(leaders, followers, self.turns[kept])
+
+
+NO_LINKS = Links(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0, complex))
 
 
 def descend(
@@ -21,35 +43,49 @@ def descend(
     steps: int,
     tolerance: float,
     each_step: Callable[[], None] = lambda: None,
+    links: Links = NO_LINKS,
 ) -> tuple[Points, Bools]:
     """Lower the energy by moving the `free` nodes; every `piece` must have one that is not.
 
     Returns the new points, and the pieces whose last steps still gained more than `tolerance`
     of their energy.
     """
-    count, nodes = int(piece.max()) + 1, np.flatnonzero(free)
-    nodes = nodes[np.argsort(piece[nodes], kind="stable")]
+    count = int(piece.max()) + 1
+    nodes, spread = _unknowns(free, piece, links)
     if not len(nodes):
         return points, np.zeros(count, bool)
+    gather = spread.conj().T.tocsr()
     state = _State(energy, points, piece[energy.nodes[:, 0]], count)
-    factor = Factor(energy.metric(state.ab)[nodes][:, nodes], piece[nodes])
-    memory = _Memory(piece[nodes], count)
-    gradient, move = energy.gradient(state.slopes)[nodes], np.zeros(len(points), complex)
-    points, gaining = points.copy(), np.full(count, np.inf)
+    factor = Factor(gather @ energy.metric(state.ab) @ spread, piece[nodes])
+    memory, gradient = _Memory(piece[nodes], count), gather @ energy.gradient(state.slopes)
+    total, gaining = np.zeros(len(nodes), complex), np.full(count, np.inf)
     for _ in range(steps):
-        direction = -memory.apply(gradient, factor.solve_unchecked)
-        move[nodes], before = direction, state.total
-        step = state.advance(move, memory.dot(gradient, direction))
+        direction, before = -memory.apply(gradient, factor.solve_unchecked), state.total
+        step = state.advance(spread @ direction, memory.dot(gradient, direction))
         direction *= memory.spread(step)
-        points[nodes] += direction
-        gradient, previous = energy.gradient(state.slopes)[nodes], gradient
+        total += direction
+        gradient, previous = gather @ energy.gradient(state.slopes), gradient
         memory.remember(direction, gradient - previous, step > 0)
         gain = (before - state.total) / (state.total + state.negligible)
         gaining = np.where(np.isfinite(gaining), (gaining + gain) / 2, gain)
         each_step()
         if gaining.max() < tolerance:
             break
-    return points, gaining >= tolerance
+    return points + spread @ total, gaining >= tolerance
+
+
+def _unknowns(free: Bools, piece: Ints, links: Links) -> tuple[Ints, csr_matrix]:
+    """The nodes that move by themselves, sorted by piece, and what spreads their moves to all."""
+    own, linked = free.copy(), free[links.leaders] & free[links.followers]
+    own[links.leaders], own[links.followers] = linked, False
+    nodes = np.flatnonzero(own)
+    nodes = nodes[np.argsort(piece[nodes], kind="stable")]
+    column = np.empty(len(free), np.intp)
+    column[nodes] = np.arange(len(nodes))
+    rows = np.append(nodes, links.followers[linked])
+    columns = column[np.append(nodes, links.leaders[linked])]
+    entries = np.append(np.ones(len(nodes)), links.turns[linked] if linked.any() else [])
+    return nodes, csr_matrix((entries, (rows, columns)), (len(free), len(nodes)))
 
 
 class _State:

@@ -21,7 +21,7 @@ from .._flat import Flat
 from .._flatten.factor import SolveError
 from .._layout.distortion import flipped_and_collapsed
 from .._mesh.surface import Surface
-from .descent import descend
+from .descent import NO_LINKS, Links, descend
 from .energy import Energy, derivative_weights
 
 # (rings of triangles around the faults, whether a partial cure is kept). A patch that is too
@@ -40,9 +40,15 @@ def faulty_triangles(surface: Surface, corners: Points) -> Bools:
 
 
 def repair(
-    flat: Flat, grain: Floats | None = None, tick: Callable[[], None] = lambda: None
+    flat: Flat,
+    grain: Floats | None = None,
+    tick: Callable[[], None] = lambda: None,
+    links: Links = NO_LINKS,
 ) -> Flat:
-    """Triangles no higher than their island's `grain` (I,) count as crushed, too."""
+    """Triangles no higher than their island's `grain` (I,) count as crushed, too.
+
+    Linked vertices may move although they are held.
+    """
     surface = flat.surface
     if grain is None and not faulty_triangles(surface, flat.corners).any():
         return flat
@@ -55,12 +61,18 @@ def repair(
         np.sqrt(np.abs(covered) / surface.island_sum(surface.areas)),
     )
     faults = mender.faults(slice(None))
+    held = flat.held.copy()
+    held[links.leaders] = held[links.followers] = False
     for rings, partly in _ATTEMPTS:
-        faults[faults] = ~flat.held[surface.triangles[faults]].all(axis=1)
+        faults[faults] = ~held[surface.triangles[faults]].all(axis=1)
         if not faults.any():
             break
+        movable = _within(surface, faults, rings) & ~held
+        movable[links.leaders] = movable[links.followers] = (
+            movable[links.leaders] | movable[links.followers]
+        )
         with suppress(SolveError):
-            mender.mend(faults, _within(surface, faults, rings) & ~flat.held, partly, tick)
+            mender.mend(faults, movable, links, partly, tick)
     return replace(flat, points=np.where(mirrored, mender.points.conj(), mender.points))
 
 
@@ -91,12 +103,16 @@ class _Mender:
             least = longest * self._grain[surface.island[chosen]]
         return surface.has_area[chosen] & (2 * signed_areas(corners) <= least)
 
-    def mend(self, faults: Bools, movable: Bools, partly: bool, tick: Callable[[], None]) -> None:
+    def mend(
+        self, faults: Bools, movable: Bools, links: Links, partly: bool, tick: Callable[[], None]
+    ) -> None:
         """Relax each connected patch of `movable` vertices, keep the cures, and update `faults`."""
         chosen = np.flatnonzero(_touching(self._surface, movable))
         vertices, nodes = np.unique(self._surface.triangles[chosen], return_inverse=True)
         nodes, free = nodes.reshape(-1, 3), movable[vertices]
-        count, piece = components(len(vertices), nodes[:, :2].ravel(), nodes[:, 1:].ravel())
+        links = links.among(vertices)
+        joints = np.append(nodes[:, :2], links.leaders), np.append(nodes[:, 1:], links.followers)
+        count, piece = components(len(vertices), *joints)
         free[group_argmax(~free * 1.0, piece, count)] = False  # a whole island could drift
         energy, best = self._energy(chosen, nodes, len(vertices)), self.points[vertices]
         fewest, trial = group_sum(faults[chosen], piece[nodes[:, 0]], count), best
@@ -112,6 +128,7 @@ class _Mender:
                 _STEPS,
                 1e-2,
                 tick,
+                links,
             )
             left = group_sum(self.faults(chosen, trial[nodes]), piece[nodes[:, 0]], count)
             better = (left < fewest) & (partly | (left == 0))

@@ -41,7 +41,7 @@ def turn_up(surface: Surface, flat: Points, ups: Ints) -> Points:
 def _masses(laplace: Laplace, centres: Ints) -> Floats:
     surface = laplace.surface
     island = surface.vertex_island
-    masses = group_sum(np.repeat(surface.areas, 3), surface.triangles.ravel(), len(island))
+    masses = surface.vertex_areas.copy()
     masses[np.isin(island, island[centres])] = 0
     masses[centres] = 1
     return masses / group_sum(masses, island, surface.island_count)[island]

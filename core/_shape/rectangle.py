@@ -28,6 +28,19 @@ def four_corners(laplace: Laplace, marked: Ints) -> Ints:
     return np.array(sets)[np.argmin(costs.round(9), axis=0), np.arange(outer.count)]
 
 
+def tiling_corners(outer: Loops, partner: Ints) -> Ints:
+    """The four places where the cuts of a tube or a torus end or cross, on loops that have them.
+
+    Each edge's `partner` then lies on the opposite side.
+    """
+    is_cut = partner != np.arange(len(partner))
+    joints = (is_cut | is_cut[outer.previous]) & (partner[outer.previous] != outer.next[partner])
+    side = np.cumsum(joints)
+    askew = is_cut & ((side - side[partner]) % 4 != 2)
+    tiling = (outer.sum(joints * 1) == 4) & (outer.sum(askew * 1) == 0)
+    return np.flatnonzero(joints & tiling[outer.loop])
+
+
 def rectangle_angles(outer: Loops, corners: Ints) -> Floats:
     return np.bincount(corners.ravel(), minlength=len(outer.loop)) * np.pi / 2
 

@@ -15,6 +15,7 @@ from .._flatten.outer import choose_outer_loops
 from .._ledger import Ledger
 from .._marks import Located
 from .._mesh.loops import Loops
+from .._mesh.partners import partners
 from .._mesh.surface import Surface
 from .._request import Request
 from .._status import NOT_CONVERGED, Status
@@ -22,7 +23,7 @@ from .disk import circle, turn_up
 from .fit import fit_outline
 from .handles import Handles, handled_boundary
 from .polygon import impossible_sets, polygon_angles
-from .rectangle import four_corners, level, rectangle_angles
+from .rectangle import four_corners, level, rectangle_angles, tiling_corners
 
 _VISIBLE_GAP = 0.01  # of the outline's size
 
@@ -143,18 +144,20 @@ def _rectangles(islands: _Islands) -> list[Flat]:
 
 def _rectangle(islands: _Islands) -> Flat:
     marked, _ = islands.on_outer(islands.request.marks.corners, "corners")
-    corners = four_corners(islands.laplace, marked)
-    curve = islands.curve(rectangle_angles(islands.outer, corners))
-    return rectangle_flat(islands.laplace, curve, corners, islands.request.options.fill_tile)
-
-
-def rectangle_flat(laplace: Laplace, curve: Points, corners: Ints, fill_tile: bool) -> Flat:
-    curve = level(laplace.outer, curve, corners)
-    inside, pose = laplace.harmonic_extension(curve), Pose.FILL if fill_tile else Pose.LEVEL
+    laplace, outer = islands.laplace, islands.outer
+    partner = partners(islands.surface, outer, islands.request.triangles)
+    joints = tiling_corners(outer, partner)
+    joints = joints[~np.isin(outer.loop[joints], outer.loop[marked])]
+    tiling = np.isin(outer.loop, outer.loop[joints])
+    corners = four_corners(laplace, np.append(marked, joints))
+    angles, own = rectangle_angles(outer, corners), np.arange(len(partner))
+    lengths = laplace.scaled_lengths(laplace.log_scale(angles))
+    curve = best_fit_curve(outer, angles, lengths, np.where(tiling, partner, own))
+    curve = level(outer, curve, corners)
     diagonal, ratio = curve[corners[:, 2]] - curve[corners[:, 0]], np.empty(len(corners))
     ratio[laplace.loop_island] = np.abs(diagonal.real) / np.maximum(np.abs(diagonal.imag), 1e-30)
-    flat = make_flat(laplace.surface, inside, laplace.outer.vertices, pose)
-    return replace(flat, aspect_ratio=ratio)
+    pose = Pose.FILL if islands.request.options.fill_tile else Pose.LEVEL
+    return replace(islands.filled(curve, pose), aspect_ratio=ratio)
 
 
 def _disks(islands: _Islands) -> list[Flat]:

@@ -23,8 +23,7 @@ def sphere_map(surface: Surface) -> Floats:
     """Points (V, 3) whose mean, weighted by surface area, is the origin."""
     matrix = cotan_laplacian(surface)
     factor = Factor(matrix[1:, 1:], surface.vertex_island[1:])
-    masses = group_sum(np.repeat(surface.areas, 3), surface.triangles.ravel(), matrix.shape[0])
-    masses /= masses.sum()
+    masses = surface.vertex_areas / surface.areas.sum()
 
     def solve(rhs: Floats) -> Floats:
         balanced = (rhs - np.outer(masses, rhs.sum(axis=0)))[1:]

@@ -25,7 +25,7 @@ def assert_refused(obj, message, **options):
 def test_closed_mesh(mode, uv_maps):
     obj = add_object(*shapes.sphere(), name="Ball", uv_maps=uv_maps)
     set_mode(mode)
-    assert_refused(obj, 'face 0 of "Ball" unchanged: it is closed; mark a seam')
+    assert_refused(obj, 'face 0 of "Ball" unchanged: it is closed; mark a seam', cuts="NONE")
 
 
 def test_bad_island_is_named_and_the_others_finish(mode, reports):

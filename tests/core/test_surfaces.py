@@ -32,7 +32,9 @@ def test_wide_rim_stays_outside_though_it_curls_inward():
         return radius * np.cos(2 * np.pi * x), radius * np.sin(2 * np.pi * x), height
 
     positions, triangles = shapes.weld(*shapes.sheet(32, 20, bell))
-    radii = np.linalg.norm(unwrap(positions, triangles).uv - 0.5, axis=2)
+    radii = np.linalg.norm(
+        unwrap(positions, triangles, options=Options(cuts="NONE")).uv - 0.5, axis=2
+    )
     assert positions[triangles.ravel()[radii.argmax()], 2] == 0
 
 
@@ -57,8 +59,8 @@ def test_tube_with_a_seam_unrolls_without_stretch(sides, top_radius):
     assert judge.stretch(*mesh, unwrap(*mesh, seam).uv) < 1e-10
 
 
-def test_tube_with_no_seam_becomes_a_ring():
-    result = unwrap(*shapes.tube(32, rows=10))
+def test_tube_with_no_seam_and_no_cuts_becomes_a_ring():
+    result = unwrap(*shapes.tube(32, rows=10), options=Options(cuts="NONE"))
     assert (judge.uv_areas(result.uv) > 0).all()
     assert result.quality.overlap == 0
 
@@ -82,7 +84,7 @@ def test_triangles_crushed_beyond_repair_are_counted():
 def test_island_that_cannot_lie_flat_is_reported_and_left(mesh, status, rng):
     positions, triangles = shapes.join(mesh, shapes.sheet(3, 3))
     old, count = rng.random((len(triangles), 3, 2)), len(mesh[1])
-    result = unwrap(positions, triangles, uv=old)
+    result = unwrap(positions, triangles, options=Options(cuts="NONE"), uv=old)
     assert [island.status for island in result.islands] == [status, "OK"]
     assert "seam" in result.failures[0].reason
     assert np.array_equal(result.uv[:count], old[:count])

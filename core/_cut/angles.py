@@ -1,0 +1,185 @@
+"""The best angles for given cones: a small least-squares problem per island, solved in a batch.
+
+Every array has a row per island and a column per slot. A slot with the vertex -1 is empty.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrays import Bools, Floats, Ints, run_ranks, run_starts
+from .field import ScaleField
+
+QUARTER = np.pi / 2
+_LIMITS = np.array([[-1, 1.5], [-2, 3]]) * np.pi  # of a vertex's angle, and of a hole's
+# What a cone costs the triangles around it in shear, per area and squared radian that it adds.
+_SHEAR = 0.05
+_MOST_SAMPLES = 20_000
+_AT_ONCE = 16  # columns; more would only take memory
+
+
+@dataclass(frozen=True)
+class Cones:
+    vertex: Ints
+    given: Floats  # the angle, or NaN where the best one is wanted
+    kept: Bools  # may not be dropped
+    response: Floats  # (I, C, S) each cone's effect on the log scale, at weighted samples
+
+    @property
+    def counts(self) -> Ints:
+        return (self.vertex >= 0).sum(axis=1)
+
+    def without(self, dropped: Bools) -> "Cones":
+        vertex = np.where(dropped, -1, self.vertex)
+        order = np.argsort(vertex < 0, axis=1, kind="stable")[:, : (vertex >= 0).sum(axis=1).max()]
+        rows = np.arange(len(order))[:, None]
+        return Cones(*(a[rows, order] for a in (vertex, self.given, self.kept, self.response)))
+
+
+class AngleFit:
+    """Minimises the variance of the log scale, which is the square of the `area` measure."""
+
+    def __init__(self, field: ScaleField) -> None:
+        self.field = field
+        self._samples, self._weights = _samples(field)
+        self._bare = self._sampled(field.potential(-field.curvature[:, None]))[:, 0]
+
+    def none(self) -> Cones:
+        count, size = self._samples.shape
+        empty = np.zeros((count, 0))
+        return Cones(empty.astype(np.intp), empty, empty.astype(bool), np.zeros((count, 0, size)))
+
+    def added(
+        self, cones: Cones, vertices: Ints, given: Floats | float = np.nan, kept: bool = False
+    ) -> Cones:
+        """One back-substitution serves a new cone on every island."""
+        island = self.field.surface.vertex_island[vertices]
+        slot, angles = slots(island, len(self._samples)), np.broadcast_to(given, len(vertices))
+        vertex = np.append(vertices, -1)[slot]
+        responses = [cones.response]
+        for start in range(0, slot.shape[1], _AT_ONCE):
+            block = vertex[:, start : start + _AT_ONCE]
+            sources = np.zeros((len(self.field.mass), block.shape[1]))
+            sources[block[block >= 0], np.nonzero(block >= 0)[1]] = 1
+            responses.append(self._sampled(self.field.potential(sources)))
+        return Cones(
+            np.hstack([cones.vertex, vertex]),
+            np.hstack([cones.given, np.append(angles, np.nan)[slot]]),
+            np.hstack([cones.kept, np.full(vertex.shape, kept)]),
+            np.concatenate(responses, axis=1),
+        )
+
+    def best(self, cones: Cones) -> "Solution":
+        """Angles that pass their limit are held at it, and the others solved for again."""
+        gram = cones.response @ cones.response.swapaxes(1, 2)
+        pull = (cones.response @ self._bare[..., None])[..., 0]
+        limits = _LIMITS[self.field.is_hole[cones.vertex] * 1]
+        fixed = np.where(cones.vertex < 0, 0, cones.given)
+        while True:
+            inverse, angles = self._solve(cones, gram, pull, fixed)
+            excess = np.abs(angles - np.clip(angles, *limits.transpose(2, 0, 1))) * np.isnan(fixed)
+            # On a closed island the last free angle must make up the sum, whatever it comes to.
+            excess *= (np.isnan(fixed).sum(axis=1) > self.field.closed)[:, None]
+            worst = (excess > 1e-9) & (excess == excess.max(axis=1, initial=0, keepdims=True))
+            worst &= np.cumsum(worst, axis=1) == 1
+            if not worst.any():
+                break
+            fixed = np.where(worst, np.clip(angles, *limits.transpose(2, 0, 1)), fixed)
+        residual = self._bare + (angles[:, None] @ cones.response)[:, 0]
+        return Solution(angles, (residual**2).sum(axis=1), inverse, np.isnan(fixed), limits)
+
+    def in_quarter_turns(self, cones: Cones, may_vanish: bool) -> Cones:
+        """Round the surest angles first, so that the others can make up for them."""
+        while (free := np.isnan(cones.given) & (cones.vertex >= 0)).any():
+            turns = self.best(cones).angles / QUARTER
+            rounded = np.round(turns)
+            if not may_vanish:
+                last = (self.field.closed & (free.sum(axis=1) == 1))[:, None]
+                rounded = np.where((rounded == 0) & ~last, np.copysign(1, turns), rounded)
+            rank = np.argsort(
+                np.argsort(np.where(free, np.abs(turns - rounded), np.inf), axis=1), axis=1
+            )
+            now = free & (rank <= free.sum(axis=1, keepdims=True) // 8)
+            cones = replace(cones, given=np.where(now, rounded * QUARTER, cones.given))
+        return cones.without((cones.given == 0) & ~cones.kept)
+
+    def _solve(
+        self, cones: Cones, gram: Floats, pull: Floats, fixed: Floats
+    ) -> tuple[Floats, Floats]:
+        """The last unknown is the multiplier that holds a closed island to Gauss-Bonnet."""
+        field, free, size = self.field, np.isnan(fixed), fixed.shape[1]
+        known, diagonal = np.nan_to_num(fixed), np.arange(size)
+        shear = _SHEAR * field.mass[cones.vertex] * ~field.is_hole[cones.vertex] + 1e-12
+        bound = field.closed & free.any(axis=1)
+        matrix = np.zeros((len(fixed), size + 1, size + 1))
+        matrix[:, :size, :size] = gram * (free[:, None] & free[:, :, None])
+        matrix[:, diagonal, diagonal] += np.where(free, shear, 1)
+        matrix[:, size, :size] = matrix[:, :size, size] = free * bound[:, None]
+        matrix[:, size, size] = ~bound
+        wanted = shear * field.curvature[cones.vertex] - pull - (gram @ known[..., None])[..., 0]
+        rhs = np.column_stack([wanted * free, (field.total - known.sum(axis=1)) * bound])
+        angles = np.linalg.solve(matrix, rhs[..., None])[:, :size, 0]
+        return np.linalg.inv(matrix)[:, :size, :size], np.where(free, angles, known)
+
+    def _sampled(self, columns: Floats) -> Floats:
+        return self.field.centred(columns)[self._samples].swapaxes(1, 2) * self._weights[:, None]
+
+
+@dataclass(frozen=True)
+class Solution:
+    angles: Floats
+    variance: Floats  # (I,)
+    inverse: Floats  # (I, C, C) of the normal equations
+    free: Bools
+    limits: Floats  # (I, C, 2)
+
+    def least_useful(self, droppable: Bools, seam: Floats, most: Ints, allowance: Floats) -> Bools:
+        """Drop cones one by one, by what they gain per `seam`, `most` on each island
+        or until the variance has risen by `allowance`.
+        """
+        angles, inverse, allowance = self.angles.copy(), self.inverse.copy(), allowance.copy()
+        open_, spare = droppable & self.free, most.astype(np.intp)
+        dropped = np.zeros(angles.shape, bool)
+        while len(rows := np.flatnonzero((spare > 0) & open_.any(axis=1))):
+            own = np.maximum(np.diagonal(inverse[rows], axis1=1, axis2=2), 1e-30)
+            after = angles[rows, None] - inverse[rows] * (angles[rows] / own)[..., None]
+            low, high = self.limits[rows, None].transpose(3, 0, 1, 2)
+            within = ((after >= low - 1e-9) & (after <= high + 1e-9)) | ~self.free[rows, None]
+            loss = angles[rows] ** 2 / own
+            possible = (
+                open_[rows] & within.all(axis=2) & (loss <= allowance[rows, None]) & (own > 1e-9)
+            )
+            slot = np.argmin(np.where(possible, loss / seam[rows], np.inf), axis=1)
+            go = np.flatnonzero(possible.any(axis=1))
+            spare[np.delete(rows, go)] = 0
+            rows, slot = rows[go], slot[go]
+            column = inverse[rows, slot]
+            inverse[rows] -= column[:, None] * column[..., None] / own[go, slot][:, None, None]
+            angles[rows], dropped[rows, slot], open_[rows, slot] = after[go, slot], True, False
+            allowance[rows] -= loss[go, slot]
+            spare[rows] -= 1
+        return dropped
+
+
+def slots(group: Ints, count: int) -> Ints:
+    """The indices of each group's members, as rows filled up with -1."""
+    order = np.argsort(group, kind="stable")
+    rank = run_ranks(run_starts(group[order]))
+    table = np.full((count, rank.max(initial=-1) + 1), -1)
+    table[group[order], rank] = order
+    return table
+
+
+def _samples(field: ScaleField) -> tuple[Ints, Floats]:
+    """The vertices of each island, or an even choice by area on a large one, and their weights."""
+    surface, mass = field.surface, field.mass
+    island, count = surface.vertex_island, surface.island_count
+    order = np.argsort(island, kind="stable")
+    drawn = np.empty(len(mass))
+    drawn[order] = (
+        np.diff(np.floor(np.cumsum(mass[order]) * _MOST_SAMPLES), prepend=0) / _MOST_SAMPLES
+    )
+    mass = np.where((np.bincount(island) > _MOST_SAMPLES)[island], drawn, mass)
+    chosen = np.flatnonzero(mass)
+    table = slots(island[chosen], count)
+    return chosen[table], np.sqrt(mass[chosen][table]) * (table >= 0)

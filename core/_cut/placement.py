@@ -1,0 +1,219 @@
+"""Where cones go.
+
+Each round tries the vertices where the log scale or its adjoint peaks, at one back-substitution
+each, and then drops the cones that gain least for their seam. So cones also move.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from .._arrays import Bools, Floats, Ints, group_argmax, group_mean, run_ranks, run_starts
+from .._mesh.surface import Surface
+from .angles import QUARTER, AngleFit, Cones, Solution
+
+_ROUNDS = 24
+_SLIDES = (0.2, 0.1, 0.15, 0.07, 0.04)  # as shares of the distance between cones
+_FEW = 16  # cones, each of whose places then matters enough for every slide
+_GROWTH = 0.4
+_MOST_CONES = 400
+_CRUSHED = -1.5  # a log scale that earns a cone, however small the part that has it
+_PATIENCE = 3  # rounds; on a torus the first few cones gain nothing
+_LEAST_GAIN = 0.02  # of the variance, for a round to be worth its cones
+
+
+class Placement:
+    """`points` (V, 3) serve to guess a cone's seam, and `welcome` (V,) is 0 where none may go."""
+
+    def __init__(
+        self, fit: AngleFit, points: Floats, welcome: Floats, tick: Callable[[], None]
+    ) -> None:
+        self._fit, self._field, self._tick = fit, fit.field, tick
+        self._points, self._welcome = points, welcome
+
+    def until(self, cones: Cones, goal: Floats, quarter_turns: bool) -> Cones:
+        """Add cones until each island's `area` is predicted to be `goal`, or they stop helping."""
+        solution = self._fit.best(cones)
+        stalled, idle = np.zeros(len(goal), bool), np.zeros(len(goal), np.intp)
+        for _ in range(_ROUNDS):
+            lacking = self._lacking(cones, solution)
+            growing = lacking | (~stalled & (solution.variance > goal**2))
+            if not growing.any():
+                break
+            gain = np.maximum(2, _GROWTH * cones.counts).astype(np.intp) * growing
+            before = solution.variance
+            cones, solution = self._round(cones, solution, gain + 2 * growing, cones.counts + gain)
+            idle = (idle + 1) * (~lacking & (solution.variance > (1 - _LEAST_GAIN) * before))
+            stalled |= (idle >= _PATIENCE) | (cones.counts >= _MOST_CONES)
+            if quarter_turns:  # smaller angles would only be rounded away
+                stalled |= np.abs(solution.angles).sum(axis=1) < 0.8 * QUARTER * cones.counts
+        cones, solution = self._slid(cones, solution, np.isfinite(goal), _SLIDES[:1])
+        allowance = np.maximum(goal**2 - solution.variance, _LEAST_GAIN * solution.variance) + 1e-14
+        cones = self._pruned(cones, solution, cones.counts, allowance)
+        return self._uncrushed(cones, np.isfinite(goal))
+
+    def on_creases(self, cones: Cones, open_: Bools, islands: Bools) -> Cones:
+        """More cones, on the most curved of the `open_` vertices.
+
+        Among long, thin triangles the log scale barely shows what a vertex's curvature costs.
+        """
+        field, island = self._field, self._field.surface.vertex_island
+        worth = np.abs(field.curvature) * np.sqrt(field.mass) * self._welcome
+        found = np.flatnonzero(open_ & self._vacant(cones) & islands[island] & (worth > 1e-9))
+        sites, rank = _ranked(found, worth[found], island)
+        most = np.clip(cones.counts // 2, 4, _MOST_CONES // 4)
+        return self._fit.added(cones, sites[rank < most[island[sites]]], kept=True)
+
+    def _uncrushed(self, cones: Cones, islands: Bools) -> Cones:
+        """A thin spike is too small to count in the variance, however far it shrinks."""
+        field, island = self._field, self._field.surface.vertex_island
+        for _ in range(_PATIENCE):
+            log_scale = self._log_scale(cones, self._fit.best(cones))
+            crushed = (log_scale < _CRUSHED) & islands[island] & (self._welcome > 0)
+            tips = np.flatnonzero(crushed & self._vacant(cones) & peaks(field.surface, -log_scale))
+            if not len(tips):
+                break
+            sites, rank = _ranked(field.site[tips], -log_scale[tips], island)
+            cones = self._fit.added(cones, sites[rank < _MOST_CONES // 4])
+        return cones
+
+    def _log_scale(self, cones: Cones, solution: Solution) -> Floats:
+        field, present = self._field, cones.vertex >= 0
+        return field.centred(field.log_scale(cones.vertex[present], solution.angles[present]))
+
+    def _vacant(self, cones: Cones) -> Bools:
+        return ~np.isin(self._field.site, np.append(cones.vertex, -1))
+
+    def exactly(self, cones: Cones, counts: Ints) -> Cones:
+        """As many cones as `counts`, or as there are places for."""
+        solution = self._fit.best(cones)
+        for _ in range(_ROUNDS):
+            gain = np.clip(counts - cones.counts, 0, np.maximum(2, _GROWTH * cones.counts)).astype(
+                np.intp
+            )
+            if not gain.any():
+                break
+            cones, solution = self._round(
+                cones, solution, gain + 2 * (gain > 0), cones.counts + gain, fill=True
+            )
+        slides = _SLIDES if counts.max() <= _FEW else _SLIDES[:1]
+        cones, solution = self._slid(cones, solution, counts > 0, slides)
+        while (
+            surplus := (cones.counts > counts) & (~cones.kept & (cones.vertex >= 0)).any(axis=1)
+        ).any():
+            size = np.where(cones.kept | (cones.vertex < 0), np.inf, np.abs(solution.angles))
+            cones = cones.without(
+                surplus[:, None] & (np.arange(size.shape[1]) == size.argmin(axis=1)[:, None])
+            )
+            solution = self._fit.best(cones)
+        return cones
+
+    def _lacking(self, cones: Cones, solution: Solution) -> Bools:
+        """Closed islands whose cones cannot yet hold all of their curvature."""
+        allowed = np.clip(solution.angles, *solution.limits.transpose(2, 0, 1))
+        beyond = (np.abs(solution.angles - allowed) > 1e-9) & np.isnan(cones.given)
+        unmet = np.abs(solution.angles.sum(axis=1) - self._field.total) > 1e-6
+        return self._field.closed & (beyond.any(axis=1) | unmet)
+
+    def _round(
+        self, cones: Cones, solution: Solution, tries: Ints, counts: Ints, fill: bool = False
+    ) -> tuple[Cones, Solution]:
+        return self._tried(cones, self._candidates(cones, solution, tries, fill), counts)
+
+    def _slid(
+        self, cones: Cones, solution: Solution, islands: Bools, shares: Sequence[float]
+    ) -> tuple[Cones, Solution]:
+        """Offer each cone a place some way down its slope, and keep the better of the two."""
+        field, island = self._field, self._field.surface.vertex_island
+        for share in shares:
+            movable = (
+                (cones.vertex >= 0) & ~cones.kept & (islands & (solution.variance > 1e-12))[:, None]
+            )
+            if not movable.any():
+                break
+            places, rising = cones.vertex[movable], solution.angles[movable] < 0
+            hops = np.ceil(share * np.sqrt(np.bincount(island) / np.maximum(cones.counts, 1)))[
+                island[places]
+            ]
+            adjoint = self._adjoint(cones, solution, self._log_scale(cones, solution))
+            onward = np.stack(
+                [_highest_neighbours(field.surface, sign * adjoint) for sign in (-1, 1)]
+            )
+            for hop in range(int(hops.max())):
+                places = np.where(hop < hops, onward[rising * 1, places], places)
+            places = places[self._vacant(cones)[places] & (self._welcome[places] > 0.5)]
+            cones, solution = self._tried(cones, np.unique(field.site[places]), cones.counts)
+        return cones, solution
+
+    def _tried(self, cones: Cones, places: Ints, counts: Ints) -> tuple[Cones, Solution]:
+        """Add cones, and drop the least useful until there are `counts`."""
+        self._tick()
+        cones, unlimited = self._fit.added(cones, places), np.full(len(counts), np.inf)
+        cones = self._pruned(cones, self._fit.best(cones), cones.counts - counts, unlimited)
+        return cones, self._fit.best(cones)
+
+    def _adjoint(self, cones: Cones, solution: Solution, log_scale: Floats) -> Floats:
+        """The rate at which a cone at each vertex would raise the variance."""
+        field, island = self._field, self._field.surface.vertex_island
+        adjoint = field.potential(field.mass * log_scale)
+        adjoint = np.where(field.closed[island], field.centred(adjoint), adjoint)
+        # On a closed island the angle has to come from the other cones.
+        free = cones.vertex[solution.free]
+        level = group_mean(adjoint[free], np.ones(len(free)), island[free], len(field.closed))
+        return adjoint - (level * field.closed)[island]
+
+    def _pruned(self, cones: Cones, solution: Solution, most: Ints, allowance: Floats) -> Cones:
+        present, points = cones.vertex >= 0, self._points[cones.vertex]
+        apart = np.linalg.norm(points[:, None] - points[:, :, None], axis=3)
+        nearest = np.where((apart > 0) & present[:, None], apart, np.inf).min(
+            axis=2, initial=np.inf
+        )
+        nearest = np.where(np.isfinite(nearest) & present, nearest, 0)
+        seam = nearest + nearest.sum(axis=1, keepdims=True) / (cones.counts[:, None] + 1) + 1e-100
+        return cones.without(solution.least_useful(present & ~cones.kept, seam, most, allowance))
+
+    def _candidates(self, cones: Cones, solution: Solution, tries: Ints, fill: bool) -> Ints:
+        field, island = self._field, self._field.surface.vertex_island
+        log_scale = self._log_scale(cones, solution)
+        adjoint = self._adjoint(cones, solution, log_scale)
+        allowed = self._vacant(cones) & (tries > 0)[island]
+        ranked = []
+        for height, worth in ((log_scale, np.abs(log_scale * adjoint)), (adjoint, np.abs(adjoint))):
+            worth = worth * self._welcome
+            found = np.flatnonzero(allowed & (worth > 0) & peaks(field.surface, np.abs(height)))
+            ranked.append(_ranked(field.site[found], worth[found], island))
+        if fill:
+            others = np.flatnonzero(allowed)
+            vertices, rank = _ranked(
+                field.site[others], np.abs(adjoint * self._welcome)[others], island
+            )
+            ranked.append((vertices, rank + len(island)))
+        vertices, rank = (np.concatenate(parts) for parts in zip(*ranked, strict=True))
+        vertices, rank = _ranked(vertices, -rank * 1.0, island)
+        return vertices[rank < tries[island[vertices]]]
+
+
+def peaks(surface: Surface, height: Floats) -> Bools:
+    """The vertices that no neighbour is higher than."""
+    corners = height[surface.triangles]
+    highest = np.maximum(np.maximum(corners[:, 0], corners[:, 1]), corners[:, 2])
+    is_peak = np.ones(len(height), bool)
+    is_peak[surface.triangles[corners < highest[:, None]]] = False
+    return is_peak
+
+
+def _highest_neighbours(surface: Surface, height: Floats) -> Ints:
+    """Or the vertex itself, where it is a peak."""
+    tops = np.take_along_axis(
+        surface.triangles, height[surface.triangles].argmax(axis=1)[:, None], 1
+    )
+    tops = np.repeat(tops, 3)
+    return tops[group_argmax(height[tops], surface.triangles.ravel(), len(height))]
+
+
+def _ranked(vertices: Ints, worth: Floats, island: Ints) -> tuple[Ints, Ints]:
+    """The distinct vertices, and the rank of each on its island, from 0 for the worthiest."""
+    order = np.argsort(-worth, kind="stable")
+    vertices = vertices[order][np.sort(np.unique(vertices[order], return_index=True)[1])]
+    vertices = vertices[np.argsort(island[vertices], kind="stable")]
+    return vertices, run_ranks(run_starts(island[vertices]))
