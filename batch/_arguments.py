@@ -116,6 +116,13 @@ def _add_options(add: Callable[..., Any]) -> None:
         help="How many times as many texels per length full weight gives (default: 2)",
     )
     add(
+        "--avoid-group",
+        default="",
+        metavar="NAME",
+        help="Vertex group that automatic cuts and cones keep away from",
+    )
+    add("--mark-seams", action="store_true", help="Keep the cuts as seams in a .blend output")
+    add(
         "--correct-aspect",
         action=BooleanOptionalAction,
         default=True,

@@ -1,7 +1,7 @@
 """An unwrap's result as the report gives it: object by object, and island by island."""
 
 from collections.abc import Sequence
-from dataclasses import fields, is_dataclass
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,7 @@ def _object(part: Part, islands: list[Island], start: int, pace: float) -> Json:
             | {
                 "face": int(part.polygons[island.triangles[0] - start]),
                 "triangles": len(island.triangles),
+                "cones": len(island.cones),
                 "seconds": pace * len(island.triangles),
             }
             for island in islands
@@ -80,14 +81,7 @@ def numbers_of(measures: Any) -> Json:
 
 def _plain(value: Any) -> Any:
     """As JSON can hold it. That has no NaN."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if is_dataclass(value):
-        return numbers_of(value)
-    if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not np.isfinite(value) else value
 
 

@@ -21,6 +21,8 @@ class Settings:
     outline: str
     density_group: str
     density_scale: float
+    avoid_group: str
+    mark_seams: bool
     correct_aspect: bool
     allowance: float  # millimetres
     unit: float | None  # millimetres; None takes the file's own

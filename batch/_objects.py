@@ -67,15 +67,18 @@ def _shown(objects: Sequence[Object]) -> Iterator[None]:
 
 
 @contextmanager
-def seams_from(source: str, objects: Sequence[Object], uv_map: str) -> Iterator[None]:
-    """Mark the seams that --seams asks for, and afterwards put back those of the file."""
+def seams_from(source: str, objects: Sequence[Object], uv_map: str, keep: bool) -> Iterator[None]:
+    """Mark the seams that --seams asks for, and afterwards put back those of the file.
+
+    With `keep`, all the seams that the unwrap used or made stay as well.
+    """
     marked = {mesh: seam_flags(mesh) for mesh in map(mesh_of, objects)}
     for mesh, seams in marked.items():
         if source != "MARKED" and not (source == "AUTO" and seams.any()):
             write_seams(mesh, np.zeros_like(seams) if source == "NONE" else _borders(mesh, uv_map))
     yield
     for mesh, seams in marked.items():
-        write_seams(mesh, seams)
+        write_seams(mesh, seams | (seam_flags(mesh) & keep))
 
 
 def _borders(mesh: Mesh, uv_map: str) -> Bools:

@@ -27,6 +27,8 @@ def plan(args: Namespace) -> list[Job]:
             if text := getattr(args, kind):
                 outputs[kind] = _picture_output(text, suffix, place)
         jobs.append(Job(source, outputs, settings, marks[source]))
+    if args.mark_seams and any(suffix_of(j.outputs.get("mesh", Path())) != ".blend" for j in jobs):
+        raise UnwrapError("Only a .blend holds seams; write one, or drop --mark-seams")
     _check_clashes(jobs, args.report)
     _check_companions(jobs)
     return jobs

@@ -47,7 +47,7 @@ def _unwrap_file(job: Job, attempt: str) -> Record:
     marks = find_marks(job.marks, objects, job.source)
     with (
         joined(objects) if _joins(job) else nullcontext(),
-        seams_from(settings.seams, objects, settings.uv_map),
+        seams_from(settings.seams, objects, settings.uv_map, keep=settings.mark_seams),
     ):
         record = _unwrap(job, attempt, objects, _read(job, objects, marks))
     if record.status == FAILED:
@@ -98,6 +98,8 @@ def _read(job: Job, objects: list[Object], marks: list[Mark]) -> Meshes:
         uv_map=settings.uv_map,
         density_group=settings.density_group,
         density_scale=settings.density_scale,
+        avoid_group=settings.avoid_group,
+        mark_seams=settings.mark_seams,
         correct_aspect=settings.correct_aspect,
         outline=_outline(job) if options.shape == "CURVE" else None,
     )

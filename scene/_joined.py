@@ -13,9 +13,9 @@ from bpy.types import Mesh, Object
 from scipy.spatial import KDTree
 
 from ..core._arrays import Bools, Floats, Ints, components
-from ._bulk import bulk, corner_faces, corner_vertices
+from ._bulk import bulk, corner_faces, corner_vertices, seam_flags
 from ._read import mesh_of, read_uvs
-from ._seams import next_corners
+from ._seams import next_corners, write_seams
 from ._write import write_uvs
 
 _NEAR = 1e-6  # of the mesh's size: a few steps of float32
@@ -25,12 +25,13 @@ _NEAR = 1e-6  # of the mesh's size: a few steps of float32
 class _StandIn:
     mesh: Mesh
     corners: Ints  # for each corner of the real mesh, the one here whose UV it takes
+    kept: Bools  # which corners of the real mesh are here
     uvs: dict[str, Floats]  # its maps as they began
 
 
 @contextmanager
 def joined(objects: Sequence[Object]) -> Iterator[None]:
-    """Swap the objects' meshes for stand-ins, and on success copy the UVs back."""
+    """Swap the objects' meshes for stand-ins, and on success copy UVs and seams back."""
     made = ((mesh, _stand_in(mesh)) for mesh in dict.fromkeys(map(mesh_of, objects)))
     stand_ins = {mesh: stand_in for mesh, stand_in in made if stand_in}
     objects = [obj for obj in objects if obj.data in stand_ins]
@@ -77,7 +78,7 @@ def _stand_in(real: Mesh) -> _StandIn | None:
     for name, uv in uvs.items():
         _set_uvs(mesh, name, uv)
     mesh.uv_layers.active_index = max(real.uv_layers.active_index or 0, 0)
-    return _StandIn(mesh, _donors(vertices, face, onward, kept), uvs)
+    return _StandIn(mesh, _donors(vertices, face, onward, kept), kept, uvs)
 
 
 def _groups(positions: Floats) -> tuple[Floats, Ints]:
@@ -108,6 +109,10 @@ def _copy_back(stand_in: _StandIn, real: Mesh) -> None:
         uv = read_uvs(stand_in.mesh, layer.name)
         if not np.array_equal(stand_in.uvs.get(layer.name, ()), uv, equal_nan=True):
             _set_uvs(real, layer.name, uv[stand_in.corners])
+    on_seam = seam_flags(stand_in.mesh)[bulk(stand_in.mesh.loops, "edge_index", np.int32)]
+    seams = seam_flags(real)
+    seams[bulk(real.loops, "edge_index", np.int32)[stand_in.kept][on_seam]] = True
+    write_seams(real, seams)
 
 
 def _set_uvs(mesh: Mesh, uv_map: str, uv: Floats) -> None:

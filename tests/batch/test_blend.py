@@ -118,3 +118,26 @@ def test_density_group_gets_more_texels_but_no_larger_piece(command):
     assert face / rest == pytest.approx(9, 0.01)
     for piece in drawings.pieces("out.svg"):
         assert drawings.extent(piece) == pytest.approx([1000, 1000], 1e-4)
+
+
+@pytest.mark.parametrize("kind", ["blend", "stl"])
+def test_cuts_are_kept_as_seams_only_on_request(kind, command):
+    add_object(*shapes.tube(12))
+    save(f"in.{kind}")
+    for flag, count in (("", 0), ("--mark-seams", 4)):
+        assert command(f"in.{kind} -o out.blend {flag}") == 0
+        (obj,) = load("out.blend")
+        assert judge.stretch(*triangulated(obj)) < 1e-4
+        assert sum(edge.use_seam for edge in obj.data.edges) == count
+
+
+def test_cuts_keep_out_of_the_avoided_group(command):
+    positions, triangles = shapes.tube(12)
+    for side in (positions[:, 0] > 0, positions[:, 0] < 0):
+        obj = add_object(positions, triangles)
+        obj.vertex_groups.new(name="Front").add(np.flatnonzero(side).tolist(), 1, "REPLACE")
+    save("in.blend")
+    assert command("in.blend -o out.blend --avoid-group Front --mark-seams") == 0
+    for obj in load("out.blend"):
+        cut = {vertex for edge in obj.data.edges if edge.use_seam for vertex in edge.vertices}
+        assert {len(obj.data.vertices[vertex].groups) for vertex in cut} == {0}

@@ -166,3 +166,14 @@ def test_mark_that_fits_no_vertex_fails_the_file(kind, entry, message, command, 
     save(f"in.{kind}")
     assert command(f"in.{kind} -o out.obj --marks {marks_file(corners=[entry])}") == 1
     assert message in capsys.readouterr().err
+
+
+def test_cones_get_their_angles(command):
+    write("in.obj", obj_text(*DOME))
+    marks_file(cones=[{"vertex": 25, "angle": 40}])
+    assert command("in.obj -o out.obj --cuts none --marks marks.json --report report.json") == 0
+    assert reported()["in.obj"]["objects"][0]["islands"][0]["cones"] == 1
+    _, triangles, uv = parse_obj("out.obj")
+    points = uv @ [1, 1j]
+    angles = np.angle((np.roll(points, 1, 1) - points) / (np.roll(points, -1, 1) - points))
+    assert np.degrees(angles[triangles == 24].sum()) == pytest.approx(320, abs=1)

@@ -65,6 +65,7 @@ def test_output_folder_inside_the_input_is_not_read(inputs, command, tree):
         ("in -o out --marks in", "marks for no input"),
         ("in -o out --marks absent.json", "No such file"),
         ("in -o out --density-group Face", "add --relax"),
+        ("in -o out --mark-seams", "Only a .blend"),
         ("in -o out --jobs 0", "out of range"),
         ("in -o out --fail-above flips=1", "one of q, area"),
         ("in -o out --margin 2", "out of range"),

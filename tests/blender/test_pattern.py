@@ -49,6 +49,13 @@ def test_open_cylinder_measures_its_girth_by_its_height(export, tmp_path, mode):
     assert bpy.context.object.mode == mode
 
 
+def test_cylinder_with_no_seam_is_cut_open(export):
+    mark_seams(add_cylinder(), lambda *_: False)
+    (piece,) = export()
+    assert drawings.extent(piece) == pytest.approx([100 * np.pi, 200], 1e-3)
+    assert len(drawings.texts(piece, "seam")) == 2
+
+
 def test_size_follows_parents_and_the_unit_scale(export):
     obj = add_cylinder()
     obj.parent = link(bpy.data.objects.new("Parent", None))
