@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _inputs
-from ._arrays import Bools, Floats, Ints, run_starts, signed_areas
+from ._arrays import Bools, Floats, Ints, signed_areas
 from ._layout.distortion import flipped_and_collapsed, log_singular_values, mean_distortion
 from ._layout.overlap import layout_cover
 from ._layout.texels import to_texels
+from ._mesh.gluing import find_twins, uv_borders
 from ._mesh.islands import split_into_islands
 from ._result import Quality
 
@@ -45,16 +46,10 @@ def inspect_uv(
     _inputs.check_aspect(aspect)
     assert given is not None
     given = np.where(np.isfinite(given), given, 0).ravel()
-    order = np.lexsort((given.imag, given.real, corners.ravel()))
-    distinct = run_starts(corners.ravel()[order], given[order])
-    split = np.empty(len(order), np.intp)
-    split[order] = np.cumsum(distinct) - 1
-    surface, island, _ = split_into_islands(
-        points[corners.ravel()[order[distinct]]],
-        split.reshape(-1, 3),
-        _inputs.as_seams(None, 0),
-        np.arange(len(corners)),
-    )
+    polygons = np.arange(len(corners))
+    twin = find_twins(corners, _inputs.as_seams(None, 0), polygons)
+    borders = uv_borders(corners, twin, given)
+    surface, island, _ = split_into_islands(points, corners, borders, polygons)
     log_scale, q = np.zeros(len(corners)), np.ones(len(corners))
     flipped, collapsed = np.zeros((2, len(corners)), bool)
     mapped, source = given[surface.source_corners], surface.source_corners[:, 0] // 3

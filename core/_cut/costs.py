@@ -25,6 +25,9 @@ def seam_graph(surface: Surface, request: Request) -> Graph:
     if request.avoid is not None:
         weights = request.avoid[vertex.ravel()]
         costs *= 1 + _AVOIDANCE * np.maximum(weights, weights[following(np.arange(len(costs)))])
+    # With exact ties two paths could both claim a hole, and so cut a piece off.
+    noise = np.random.default_rng(0).random(len(costs))
+    costs *= 1 + 1e-5 * (noise + noise[surface.twin])
     costs[is_diagonal(surface)] = np.inf
     return Graph(surface, costs, points.reshape(-1, 3))
 

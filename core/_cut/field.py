@@ -7,6 +7,10 @@ from .._arrays import Array, Bools, Floats, Ints, group_argmax, group_sum
 from .._flatten.laplace import cotan_laplacian, factor_without
 from .._mesh.surface import Surface
 
+# The share of the weight that vertices get alike, so that a spike too thin to count by its area
+# is not crushed.
+_BY_VERTEX = 0.03
+
 
 class ScaleField:
     """Solves A u = Θ - Ω with u = 0 on the outer loops, on islands of any topology.
@@ -32,7 +36,8 @@ class ScaleField:
         inner = self.site >= 0
         self.curvature = group_sum(surface.curvature[inner], self.site[inner], len(island))
         self.curvature += 2 * np.pi * self.is_hole
-        self.mass = surface.vertex_areas / surface.island_sum(surface.areas)[island]
+        by_area = surface.vertex_areas / surface.island_sum(surface.areas)[island]
+        self.mass = (1 - _BY_VERTEX) * by_area + _BY_VERTEX / np.bincount(island)[island]
         self._members = csr_matrix((np.ones(len(island)), (island, np.arange(len(island)))))
 
     @property
@@ -54,6 +59,3 @@ class ScaleField:
     def centred(self, values: Floats) -> Floats:
         """Less their mean on each island, for one column or several."""
         return values - (self._members @ (values.T * self.mass).T)[self.surface.vertex_island]
-
-    def variance(self, log_scale: Floats) -> Floats:
-        return self._members @ (self.centred(log_scale) ** 2 * self.mass)

@@ -11,7 +11,7 @@ from .._arrays import Bools, Floats, Ints
 from .._mesh.gluing import BOUNDARY, following
 from .._mesh.surface import Surface
 
-_FREE = 1e-9  # a boundary edge is open already; zero would read as no edge
+_FREE = 1e-14  # a boundary edge is open already; zero would read as no edge
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,6 @@ _SLIDES = (0.2, 0.1, 0.15, 0.07, 0.04)  # as shares of the distance between cone
 _FEW = 16  # cones, each of whose places then matters enough for every slide
 _GROWTH = 0.4
 _MOST_CONES = 400
-_CRUSHED = -1.5  # a log scale that earns a cone, however small the part that has it
 _PATIENCE = 3  # rounds; on a torus the first few cones gain nothing
 _LEAST_GAIN = 0.02  # of the variance, for a round to be worth its cones
 
@@ -49,8 +48,7 @@ class Placement:
                 stalled |= np.abs(solution.angles).sum(axis=1) < 0.8 * QUARTER * cones.counts
         cones, solution = self._slid(cones, solution, np.isfinite(goal), _SLIDES[:1])
         allowance = np.maximum(goal**2 - solution.variance, _LEAST_GAIN * solution.variance) + 1e-14
-        cones = self._pruned(cones, solution, cones.counts, allowance)
-        return self._uncrushed(cones, np.isfinite(goal))
+        return self._pruned(cones, solution, cones.counts, allowance)
 
     def on_creases(self, cones: Cones, open_: Bools, islands: Bools) -> Cones:
         """More cones, on the most curved of the `open_` vertices.
@@ -63,19 +61,6 @@ class Placement:
         sites, rank = _ranked(found, worth[found], island)
         most = np.clip(cones.counts // 2, 4, _MOST_CONES // 4)
         return self._fit.added(cones, sites[rank < most[island[sites]]], kept=True)
-
-    def _uncrushed(self, cones: Cones, islands: Bools) -> Cones:
-        """A thin spike is too small to count in the variance, however far it shrinks."""
-        field, island = self._field, self._field.surface.vertex_island
-        for _ in range(_PATIENCE):
-            log_scale = self._log_scale(cones, self._fit.best(cones))
-            crushed = (log_scale < _CRUSHED) & islands[island] & (self._welcome > 0)
-            tips = np.flatnonzero(crushed & self._vacant(cones) & peaks(field.surface, -log_scale))
-            if not len(tips):
-                break
-            sites, rank = _ranked(field.site[tips], -log_scale[tips], island)
-            cones = self._fit.added(cones, sites[rank < _MOST_CONES // 4])
-        return cones
 
     def _log_scale(self, cones: Cones, solution: Solution) -> Floats:
         field, present = self._field, cones.vertex >= 0

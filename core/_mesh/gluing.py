@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from .._arrays import Array, Bools, Ints, components, group_sum, run_ranks, run_starts
+from .._arrays import Array, Bools, Ints, Points, components, group_sum, run_ranks, run_starts
 
 BOUNDARY = -1
+_SAME_UV = 2e-6
 
 
 def following(halfedges: Ints) -> Ints:
@@ -41,6 +42,15 @@ def find_twins(triangles: Ints, seams: Ints, polygons: Ints) -> Ints:
     crowded = _join_pairs(twin, loose, edge, unlike=outline)
     _join_stacked_faces(twin, crowded, edge, outline, tail < head)
     return twin
+
+
+def uv_borders(triangles: Ints, twin: Ints, uv: Points) -> Ints:
+    """The joined edges (S, 2) across which the UVs (3T,) differ by more than rounding."""
+    vertex, edges = triangles.ravel(), np.flatnonzero(twin > np.arange(len(twin)))
+    own = np.stack([edges, following(edges)], axis=1)
+    other = np.stack([twin[edges], following(twin[edges])], axis=1)
+    other = np.where(vertex[own] == vertex[other], other, other[:, ::-1])
+    return vertex[own[(np.abs(uv[own] - uv[other]) > _SAME_UV).any(axis=1)]]
 
 
 def _edge_keys(a: Ints, b: Ints, vertex_count: int) -> Ints:

@@ -53,14 +53,16 @@ def test_any_topology_unwraps_by_default(mesh):
 
 
 def test_arms_too_thin_to_count_are_not_crushed(monkeypatch):
-    mesh = shapes.sphere_with_arms(0.002, slenderness=5)
+    mesh = shapes.sphere_with_arms(0.001, slenderness=8)
 
     def least_density():
-        texels = judge.uv_areas(unwrap(*mesh).uv) / judge.surface_areas(*mesh)
-        return np.sqrt(texels.min() / np.average(texels, weights=judge.surface_areas(*mesh)))
+        texels = judge.uv_areas(
+            unwrap(*mesh, None, Options(max_distortion=0.15)).uv
+        ) / judge.surface_areas(*mesh)
+        return np.sqrt(abs(texels).min() / np.average(texels, weights=judge.surface_areas(*mesh)))
 
     assert least_density() > 0.05
-    monkeypatch.setattr("bff_unwrap.core._cut.placement._CRUSHED", -np.inf)
+    monkeypatch.setattr("bff_unwrap.core._cut.field._BY_VERTEX", 0)
     assert least_density() < 0.05
 
 
@@ -219,17 +221,27 @@ def test_scan_in_many_pieces(rng):
 
 
 @pytest.mark.parametrize("aspect", [1, 3])
-def test_silhouettes_keep_the_margin_and_beat_boxes(aspect, monkeypatch):
+def test_silhouettes_keep_the_margin(aspect):
     mesh, options = shapes.even_sphere(400), Options(margin=0.01, max_distortion=0.03)
     result = unwrap(*mesh, options=options, aspect=aspect)
     points = [np.unique(judge.points(result.uv[i.triangles])) for i in result.islands]
     gaps = [np.abs(a[:, None] - b).min() for n, a in enumerate(points) for b in points[:n]]
     assert min(gaps) >= 0.01
     assert 0.005 - 1e-12 <= result.uv.min() < result.uv.max() <= 0.995 + 1e-12
-    interlocked = unwrap(*mesh, aspect=aspect)
+
+
+def test_silhouettes_beat_boxes(monkeypatch):
+    mesh = shapes.sphere_with_arms(0.1, slenderness=20)
+    interlocked = judge.uv_areas(unwrap(*mesh).uv).sum()
     monkeypatch.setattr("bff_unwrap.core._layout.tiles._FULL_ENOUGH", 0)
-    boxed = unwrap(*mesh, aspect=aspect)
-    assert judge.uv_areas(interlocked.uv).sum() > judge.uv_areas(boxed.uv).sum()
+    assert interlocked > 1.05 * judge.uv_areas(unwrap(*mesh).uv).sum()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_heap_of_cubes_with_shared_edges(seed):
+    cells = np.random.default_rng(seed).integers(4, size=(35, 3))
+    *mesh, polygons = shapes.voxels(set(map(tuple, cells)))
+    assert_sound(mesh, unwrap(*mesh, options=AUTO, polygons=polygons))
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -31,6 +31,12 @@ def test_flips_count_against_the_island_and_stacks_overlap():
     assert found.coverage == pytest.approx(1.5, abs=0.03)
 
 
+def test_rounding_parts_no_island(rng):
+    positions, triangles = shapes.sheet(4, 4)
+    uv = positions[triangles][..., :2] + rng.normal(0, 1e-7, (32, 3, 2))
+    assert inspect_uv(positions, triangles, uv).island_count == 1
+
+
 def test_map_with_no_area():
     found = inspect_uv(*shapes.sheet(2, 2), np.zeros((8, 3, 2)))
     assert found.collapsed.all()
