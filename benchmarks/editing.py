@@ -8,6 +8,8 @@ from typing import Any
 
 import bpy
 
+import bmesh  # isort: skip  (the bpy wheel provides it once it is loaded)
+
 import bff_unwrap
 from bff_unwrap.batch._quiet import quiet_stdout
 
@@ -32,25 +34,31 @@ def edit_hill(triangles: int) -> None:
     bpy.ops.mesh.quads_convert_to_tris()
 
 
-def measure(triangles: int) -> None:
+def mark_cones() -> None:
+    edited: Any = bmesh.from_edit_mesh(bpy.context.object.data)  # type: ignore[union-attr, arg-type]
+    bpy.ops.mesh.select_all(action="DESELECT")
+    for x in (-0.3, 0.0, 0.3):
+        min(edited.verts, key=lambda v: abs(v.co.x - x) + abs(v.co.y - x * x)).select = True
+    bpy.ops.uv.bff_mark(kind="CONE")  # type: ignore[attr-defined]
+
+
+def measure(drags: int) -> None:
     from bff_unwrap.core import Options
     from bff_unwrap.operators._gesture import Gesture, View
     from bff_unwrap.scene._editing import Session
     from bff_unwrap.scene._read import Faces
 
-    with quiet_stdout():
-        edit_hill(triangles)
     start = time.perf_counter()
     session = Session(bpy.context.selected_objects or (), Options(), faces=Faces.UV_SYNCED)
     gesture = Gesture(session, View(0j, 800 + 800j))
-    gesture.grips()
+    triangles = len(session.active.island.surface.triangles)
     print(f"{triangles} triangles: opening takes {time.perf_counter() - start:.2f} s")
 
     def move(mouse: complex) -> None:
         assert session.is_current()  # as the operator checks on every event
         gesture.move(mouse)
 
-    for _ in range(2):
+    for _ in range(drags):
         grip = gesture.grips()[0]
         at, step = gesture.pixels([grip.vertex])[0], gesture.outward(grip)
         gesture.press(at)
@@ -59,7 +67,7 @@ def measure(triangles: int) -> None:
         assert not gesture.message
         target = "the mesh" if session.active.is_written else "the overlay"
         print(
-            f"  {gesture.mode} handle to {target}: median {median(times):.1f} ms, "
+            f"  {gesture.subject} to {target}: median {median(times):.1f} ms, "
             f"worst {max(times):.1f} ms; release {milliseconds(gesture.release):.0f} ms"
         )
         gesture.switch_mode()
@@ -69,6 +77,11 @@ if __name__ == "__main__":
     print(f"Enabling takes {milliseconds(bff_unwrap.register):.0f} ms")
     try:
         for size in map(int, sys.argv[1:] or (20_000, 200_000)):
-            measure(size)
+            with quiet_stdout():
+                edit_hill(size)
+            measure(drags=2)
+            with quiet_stdout():
+                mark_cones()
+            measure(drags=1)
     finally:
         bff_unwrap.unregister()  # bpy 4.5 hangs at exit otherwise

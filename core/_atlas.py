@@ -1,32 +1,53 @@
 """The islands of a UV map that exists, and the one under a point."""
 
+from dataclasses import dataclass
+from typing import cast
+
 import numpy as np
 
 from ._arrays import Bools, Floats, Ints, Points, cross
-from ._editing import LiveIsland
+from ._cut.costs import seam_graph
 from ._errors import UnwrapError
+from ._flatten.factor import SolveError
+from ._live_boundary import LiveBoundary
+from ._live_cones import LiveCones
+from ._live_island import LiveIsland
+from ._marks import Located
 from ._mesh.gluing import BOUNDARY, find_twins, following
 from ._mesh.islands import split_into_islands
+from ._mesh.surface import Surface
+from ._options import Options
+from ._request import Request
 from ._status import REASONS, Status
+
+_JOINED = 1e-5  # as in Blender's own primitives, one vertex's UVs can differ by rounding
+
+
+@dataclass(frozen=True)
+class MappedMesh:
+    positions: Floats
+    triangles: Ints
+    seams: Ints
+    polygons: Ints
+    corners: Points  # (T, 3) the map, in texel space
+    cones: Located
+    avoid: Floats | None  # (V,)
 
 
 class Atlas:
-    """Islands end at seams and wherever the UVs part. `corners` (T, 3) are in texel space."""
+    """Islands end at seams, and wherever the UVs part. Those with cones make their own cuts."""
 
-    def __init__(
-        self, positions: Floats, triangles: Ints, seams: Ints, polygons: Ints, corners: Points
-    ) -> None:
-        self.corners = corners
-        twin, points = find_twins(triangles, seams, polygons), corners.ravel()
-        edges = np.flatnonzero(twin != BOUNDARY)
-        # Either end will do, since neighbours may be wound the same way or not.
-        ends = points[twin[edges]], points[following(twin[edges])]
-        parted = edges[(points[edges] != ends[0]) & (points[edges] != ends[1])]
-        self._unmarked = np.bincount(parted // 3, minlength=len(triangles)) > 0
-        cuts = triangles.ravel()[np.stack([parted, following(parted)], axis=1)]
-        self._surface, self.island, self._status = split_into_islands(
-            positions, triangles, np.concatenate([seams, cuts]), polygons
-        )
+    def __init__(self, mesh: MappedMesh, options: Options) -> None:
+        self.corners, self._mesh, self._options = mesh.corners, mesh, options
+        self._coned = np.zeros(len(mesh.triangles), bool)
+        if options.shape == "FREE" and len(mesh.cones.corners):
+            island = self._split(mesh.seams)[1]
+            self._coned = np.isin(island, island[mesh.cones.corners // 3])
+        parted = _parted_edges(mesh)
+        parted = parted[~self._coned[parted // 3]]
+        self._unmarked = np.bincount(parted // 3, minlength=len(mesh.triangles)) > 0
+        cuts = mesh.triangles.ravel()[np.stack([parted, following(parted)], axis=1)]
+        self._surface, self.island, self._status = self._split(np.concatenate([mesh.seams, cuts]))
 
     def most_of(self, chosen: Bools) -> tuple[int, int, int]:
         """The most `chosen` triangles that one island has, its size, and the island."""
@@ -45,15 +66,39 @@ class Atlas:
         return bool(self._unmarked[self.island == island].any())
 
     def live_island(self, island: int) -> LiveIsland:
-        surface = self._surface.only(self._surface.source_islands == island)
-        status = Status(self._status[island])
-        if status == Status.OK and not surface.loop_counts[0]:
-            status = Status.CLOSED
-        elif status == Status.OK and surface.genus[0]:
-            status = Status.HANDLES
-        if status != Status.OK:
-            raise UnwrapError(f"The island cannot lie flat: {REASONS[status]}")
-        old = self.corners.ravel()[surface.source_corners]
-        if not np.isfinite(old).all():
+        if not np.isfinite(self.corners[self.island == island]).all():
             raise UnwrapError("The island has NaN or infinite UVs; unwrap it first")
-        return LiveIsland(surface, old)
+        _refuse(Status(self._status[island]))
+        try:
+            return self._factored(self._surface.only(self._surface.source_islands == island))
+        except SolveError as error:
+            raise UnwrapError(
+                f"The island cannot lie flat: {REASONS[Status.SOLVE_FAILED]}"
+            ) from error
+
+    def _factored(self, surface: Surface) -> LiveIsland:
+        mesh, rounds = self._mesh, self._options.quarter_turns
+        if self._coned[surface.source_corners[0, 0] // 3]:
+            graph = seam_graph(surface, cast(Request, mesh))  # it reads only what both have
+            return LiveCones(graph, mesh.cones, mesh.triangles, self.corners, rounds)
+        _refuse(Status.HANDLES if surface.genus[0] else Status.OK)
+        _refuse(Status.OK if surface.loop_counts[0] else Status.CLOSED)
+        return LiveBoundary(surface, self.corners.ravel()[surface.source_corners])
+
+    def _split(self, seams: Ints) -> tuple[Surface, Ints, Ints]:
+        mesh = self._mesh
+        return split_into_islands(mesh.positions, mesh.triangles, seams, mesh.polygons)
+
+
+def _parted_edges(mesh: MappedMesh) -> Ints:
+    """The half-edges that are no seam, and at whose tail the UVs part."""
+    twin, points = find_twins(mesh.triangles, mesh.seams, mesh.polygons), mesh.corners.ravel()
+    edges = np.flatnonzero(twin != BOUNDARY)
+    # Either end will do, since neighbours may be wound the same way or not.
+    ends = points[twin[edges]], points[following(twin[edges])]
+    return edges[~(np.abs(points[edges] - ends).min(axis=0) <= _JOINED)]
+
+
+def _refuse(status: Status) -> None:
+    if status != Status.OK:
+        raise UnwrapError(f"The island cannot lie flat: {REASONS[status]}")

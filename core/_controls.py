@@ -23,7 +23,7 @@ class Controls:
 
     @property
     def takes_handles(self) -> bool:
-        return not (self.values["corner"] and self.straight_sides)
+        return not (self.values["cone"] or (self.values["corner"] and self.straight_sides))
 
     def arrays(self, kind: str) -> tuple[Ints, Floats]:
         marks = self.values[kind]
@@ -33,16 +33,6 @@ class Controls:
         return replace(self, values={**self.values, kind: marks})
 
     def with_value(self, kind: str, vertex: int, value: float) -> "Controls":
-        """Set one value, within its limits. Straight-sided corners go on summing to 2π."""
-        marks = {**self.values[kind], vertex: float(np.clip(value, -_LIMITS[kind], _LIMITS[kind]))}
-        if kind == "corner" and self.straight_sides and len(marks) > 1:
-            share = (2 * np.pi - sum(marks.values())) / (len(marks) - 1)
-            if not np.isnan(share):  # or else the open angles take what is left
-                marks = {v: angle + share * (v != vertex) for v, angle in marks.items()}
-        return self.with_all(kind, marks)
-
-    def without(self, kind: str, vertex: int) -> "Controls":
-        """Remove a handle, or leave an angle open."""
-        if kind in ANGLES:
-            return self.with_value(kind, vertex, np.nan)
-        return self.with_all(kind, {v: x for v, x in self.values[kind].items() if v != vertex})
+        """Set one value, within its limits."""
+        value = float(np.clip(value, -_LIMITS[kind], _LIMITS[kind]))
+        return self.with_all(kind, {**self.values[kind], vertex: value})

@@ -11,6 +11,9 @@ def draw_options(layout: UILayout, source: Any) -> None:
     layout.use_property_split = True
     layout.use_property_decorate = False
     draw_main(layout, source)
+    for draw in (draw_automatic_cones, draw_cuts):
+        layout.separator()
+        draw(layout, source)
     layout.separator()
     draw_packing(layout, source)
 
@@ -26,6 +29,25 @@ def draw_main(layout: UILayout, source: Any) -> None:
         layout.prop(source, "density_group", icon="GROUP_VERTEX")
         if source.density_group:
             layout.prop(source, "density_scale")
+
+
+def draw_automatic_cones(layout: UILayout, source: Any) -> None:
+    if source.shape != "FREE":
+        return
+    if source.cuts != "NONE":
+        layout.label(text="Automatic Cones")
+        layout.prop(source, "cone_count", text="Count")
+        if not source.cone_count:
+            layout.prop(source, "max_distortion")
+    layout.prop(source, "quarter_turns")
+
+
+def draw_cuts(layout: UILayout, source: Any) -> None:
+    column = layout.column(heading="Cut Along")
+    column.prop(source, "cut_sharp")
+    column.prop(source, "cut_materials", text="Materials")
+    layout.prop(source, "avoid_group", icon="GROUP_VERTEX")
+    layout.prop(source, "mark_seams")
 
 
 def draw_packing(layout: UILayout, source: Any) -> None:

@@ -10,8 +10,8 @@ import numpy as np
 from ..core import UnwrapError
 from ..core._arrays import Ints, Points
 from ..core._controls import HANDLES, Controls
-from ..core._editing import Grip
 from ..core._layout.texels import from_texels, to_texels
+from ..core._live_island import Grip
 from ..scene._editing import Session
 from ._marks import angle_text
 
@@ -60,6 +60,14 @@ class Gesture:
     def is_dragging(self) -> bool:
         return self._drag is not None
 
+    @property
+    def subject(self) -> str:
+        """The kind of grip that the island is mainly shaped by."""
+        controls = self.session.active.controls
+        if controls.takes_handles:
+            return self.mode
+        return "cone" if controls.values["cone"] else "corner"
+
     def grips(self) -> list[Grip]:
         edit = self.session.active
         return edit.island.grips(edit.controls, self.mode)
@@ -73,7 +81,7 @@ class Gesture:
         if self._drag and self._drag.grip.vertex == grip.vertex:
             return self._drag.outward
         edit = self.session.active
-        texels = edit.island.outward(edit.points, np.array([grip.vertex]))
+        texels = np.array([edit.island.outward(edit.points, grip.vertex)])
         direction = to_texels(from_texels(texels, self.session.tile), self.view.size)[0]
         return direction / abs(direction)
 
@@ -88,7 +96,7 @@ class Gesture:
         kind, vertex = drag.grip.kind, drag.grip.vertex
         value = drag.grip.value + drag.travel / 100 * _PER_100_PIXELS[kind]
         value = _snapped(kind, value, precise) if snap else value
-        controls = self._seeded(drag.start, kind).with_value(kind, vertex, value)
+        controls = self.session.active.island.with_value(drag.start, kind, vertex, value)
         with self._explaining():
             self.session.change(controls)
             self.hovered = Grip(kind, vertex, controls.values[kind][vertex])
@@ -102,6 +110,7 @@ class Gesture:
             if self.spot is not None:
                 self._add_handle(self.spot)
             if self.hovered:
+                self.session.begin_drag()
                 outward = self.outward(self.hovered)
                 self._drag = _Drag(self.hovered, before, edit.controls, outward, mouse)
             else:
@@ -121,9 +130,9 @@ class Gesture:
             self.release()
 
     def remove(self) -> None:
-        if grip := self.hovered:
-            controls = self._seeded(self.session.active.controls, grip.kind)
-            self._step(controls.without(grip.kind, grip.vertex))
+        if self.hovered:
+            edit = self.session.active
+            self._step(edit.island.without(edit.controls, self.hovered))
 
     def switch_mode(self) -> None:
         self.mode, self.hovered = HANDLES[1 - HANDLES.index(self.mode)], None
@@ -145,14 +154,13 @@ class Gesture:
 
     def _add_handle(self, vertex: int) -> None:
         edit = self.session.active
+        if edit.controls.values["cone"]:
+            raise UnwrapError("An island with cones takes no handles; drag a cone")
         if not edit.controls.takes_handles:
             raise UnwrapError("Straight sides take no handles; press S to let them curve")
-        self.session.change(edit.island.with_handle(edit.controls, self.mode, vertex))
+        self.session.change(edit.island.with_value(edit.controls, self.mode, vertex, np.nan))
         self.hovered = Grip(self.mode, vertex, edit.controls.values[self.mode][vertex])
         self.spot = None
-
-    def _seeded(self, controls: Controls, kind: str) -> Controls:
-        return self.session.active.island.seeded(controls, kind) if kind in HANDLES else controls
 
     def _hover(self, mouse: complex) -> None:
         grips, reach = self.grips(), _REACH * self.view.ui_scale

@@ -1,6 +1,7 @@
 """What the operators that keep running have in common."""
 
-from collections.abc import Callable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Any
 
 import bpy
@@ -9,7 +10,7 @@ from bpy.types import Area, Context, UILayout
 _running: list["Modal"] = []
 
 
-class Modal:
+class Modal(ABC):
     """A timer and the status bar, held from `begin` to `end`.
 
     Disabling the add-on frees its operators without cancelling them, so they are listed here.
@@ -19,29 +20,30 @@ class Modal:
         self._timer = context.window_manager.event_timer_add(interval, window=context.window)
         context.window_manager.modal_handler_add(operator)
         _running.append(self)
-        context.workspace.status_text_set(self._status_drawer())
+        self.refresh_status(context)
         redraw()
 
     def end(self) -> None:
-        if self in _running:
+        if self.is_running:
             _running.remove(self)
             bpy.context.window_manager.event_timer_remove(self._timer)
             if workspace := bpy.context.workspace or next(iter(bpy.data.workspaces), None):
                 workspace.status_text_set(None)
             redraw()
 
+    @property
+    def is_running(self) -> bool:
+        return self in _running
+
+    @abstractmethod
     def abort(self) -> None:
         """End, and leave the UVs as they were."""
-        raise NotImplementedError
 
-    def draw_status(self, layout: UILayout) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def draw_status(self, layout: UILayout) -> None: ...
 
     def refresh_status(self, context: Context) -> None:
-        context.workspace.status_text_set(self._status_drawer())
-
-    def _status_drawer(self) -> Callable[[Any, Context], None]:
-        return lambda header, _context: self.draw_status(header.layout)
+        context.workspace.status_text_set(lambda header, _: self.draw_status(header.layout))
 
 
 def running() -> Modal | None:

@@ -49,7 +49,7 @@ class UV_OT_bff_unwrap(Operator):
 
     def modal(self, context: Context, event: Event) -> set[Any]:
         job, guard, computation = self._running
-        if event.type == "ESC":
+        if (event.type, event.value) == ("ESC", "PRESS"):
             computation.is_stopping = True
         if event.type != "TIMER":
             return {"PASS_THROUGH" if is_navigation(context, event) else "RUNNING_MODAL"}

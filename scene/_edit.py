@@ -7,7 +7,7 @@ from bpy.types import Object
 
 from ..core import Options, UnwrapError
 from ..core._arrays import Ints, Points, to_points, to_uv
-from ..core._atlas import Atlas
+from ..core._atlas import Atlas, MappedMesh
 from ..core._controls import Controls
 from ..core._layout.texels import from_texels, to_texels
 from ._bulk import readable
@@ -31,9 +31,18 @@ class ShownMesh:
         assert self.part.uv is not None
         self.uv = self.part.uv[self.shown]
 
-    def atlas(self, tile: complex) -> Atlas:
-        part, corners = self.part, to_texels(to_points(self.uv), tile)
-        return Atlas(part.positions, part.triangles[self.shown], part.seams, self.polygons, corners)
+    def atlas(self, tile: complex, options: Options) -> Atlas:
+        part = self.part
+        mesh = MappedMesh(
+            positions=part.positions,
+            triangles=part.triangles[self.shown],
+            seams=part.seams,
+            polygons=self.polygons,
+            corners=to_texels(to_points(self.uv), tile),
+            cones=marks_on(part.marks["cone"], self.loops),
+            avoid=part.avoid,
+        )
+        return Atlas(mesh, options)
 
 
 class Edit:
@@ -99,6 +108,9 @@ class Edit:
             write_uvs(self._mesh, self._shown.part.uv_map, self._polygons, self._loops, old)
         self._touched = False
 
+    def gather_pointers(self) -> None:
+        self._live.find_slots()
+
     def forget_pointers(self) -> None:
         vars(self).pop("_live", None)
 
@@ -136,7 +148,7 @@ class Edit:
 
     def _loops_at(self, vertices: list[int]) -> tuple[Ints, Ints]:
         """The loops around these vertices of the island, and the vertex of each."""
-        triangles = self.island.surface.triangles
+        triangles = self.island.carrier[self.island.surface.triangles]
         around = np.isin(triangles, vertices)
         loops, first = np.unique(self._loops[around], return_index=True)
         return loops, triangles[around][first]

@@ -33,6 +33,7 @@ class Session:
         shown_image: Image | None = None,
         density_group: str = "",
         density_scale: float = 2.0,
+        avoid_group: str = "",
     ) -> None:
         meshes = [ShownMesh(obj, faces) for obj in objects if mesh_of(obj).uv_layers.active]
         self._meshes = [mesh for mesh in meshes if len(mesh.shown)]
@@ -44,9 +45,12 @@ class Session:
                 self._meshes, group_weights(parts, density_group), strict=True
             ):
                 shown.part = replace(shown.part, density=density_scale**weights)
+        if avoid_group:
+            for shown, weights in zip(self._meshes, group_weights(parts, avoid_group), strict=True):
+                shown.part = replace(shown.part, avoid=weights)
         self.tile = tile_shape(image_aspects(parts, shown_image)[0] if correct_aspect else 1.0)
         self._options, self._guard = options, Guard(parts, Faces.ALL)
-        self._atlases = [mesh.atlas(self.tile) for mesh in self._meshes]
+        self._atlases = [mesh.atlas(self.tile, options) for mesh in self._meshes]
         self._edits: dict[tuple[int, int], Edit] = {}
         self._history: list[tuple[Edit, Controls]] = []
         best = [a.most_of(m.selected) for a, m in zip(self._atlases, self._meshes, strict=True)]
@@ -71,6 +75,11 @@ class Session:
             if (island := atlas.island_at(point)) is not None:
                 return self._activate(self._edit(mesh, island))
         return False
+
+    def begin_drag(self) -> None:
+        """Spare its first move the delay."""
+        if self.active.mesh_size <= LIVE_TRIANGLES:
+            self.active.gather_pointers()
 
     def change(self, controls: Controls) -> None:
         """Follow a drag. Raises UnwrapError, and changes nothing, if there is no such map."""

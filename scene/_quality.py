@@ -47,8 +47,9 @@ class _Drawn:
 
 def read_figures(objects: Sequence[Object], faces: Faces, image: str) -> Figures | str:
     """The figures, or why there are none. `image` names the one that the editor shows."""
+    users = {obj.data: obj for obj in objects}.values()  # linked duplicates do not overlap
     try:
-        found = survey(objects, faces, bpy.data.images.get(image)).inspection
+        found = survey(users, faces, bpy.data.images.get(image)).inspection
     except UnwrapError as error:
         return str(error)
     return Figures(found.island_count, found.quality, found.coverage)

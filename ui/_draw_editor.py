@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core._arrays import to_uv
 from ..core._controls import HANDLES
-from ..core._editing import Grip
+from ..core._live_island import Grip
 from ..core._mesh.gluing import following
 from ..core._mesh.surface import Surface
 from ..operators._gesture import Gesture, View, value_text
@@ -24,7 +24,7 @@ def draw_editor(gesture: Gesture, view: View) -> None:
     if not edit.is_written:
         _draw_preview(edit, view)
     rim, grips = gesture.pixels(edit.island.outer.vertices), gesture.grips()
-    colour = _paint.kind_colour(gesture.mode if edit.controls.takes_handles else "corner")
+    colour = _paint.kind_colour(gesture.subject)
     _paint.segments(rim, np.roll(rim, -1), _paint.DARK, 4.5)
     _paint.segments(rim, np.roll(rim, -1), colour, 2)
     if gesture.spot is not None and edit.controls.takes_handles:

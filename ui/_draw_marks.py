@@ -8,7 +8,7 @@ from bpy.types import Context, Object
 
 from ..core._arrays import Bools, Points, to_points
 from ..core._controls import ANGLES, HANDLES
-from ..operators._editor import view_of
+from ..operators._editor_area import view_of
 from ..operators._marks import angle_text
 from ..operators._targets import chosen_faces
 from ..scene._shown_marks import Spots, read_spots

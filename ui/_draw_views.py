@@ -15,7 +15,7 @@ from mathutils import Matrix
 
 from ..core._arrays import Floats, to_points, to_uv
 from ..core._layout.texels import to_texels
-from ..operators._editor import view_of
+from ..operators._editor_area import view_of
 from ..operators._targets import chosen_faces, shown_image_name
 from ..scene._quality import Picture, read_pictures
 from . import _paint

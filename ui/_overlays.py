@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, Object, SpaceImageEditor, SpaceView3D
 
-from ..operators._editor import Editor, view_of
+from ..operators._editor_area import Editor, view_of
 from ..operators._modal import running
 from ..operators._targets import mesh_objects
 from ..scene._format import has_marks

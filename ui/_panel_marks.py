@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context, UILayout
 
-from ..operators._editor import Editor
+from ..operators._draw import draw_automatic_cones
+from ..operators._editor_area import Editor
 from ..operators._marks import angle_text
 from ..operators._modal import running
 from ..operators._settings import scene_settings
@@ -35,6 +36,10 @@ def draw_corners(layout: UILayout, context: Context) -> None:
 def draw_cones(layout: UILayout, context: Context) -> None:
     _draw_buttons(layout, context, "CONE")
     _draw_tallies(layout, context, "cone", must_close=True)
+    settings = scene_settings(context)
+    if settings.shape != "FREE":
+        draw_hint(layout, "For the Free shape")
+    draw_automatic_cones(layout.column(), settings)
 
 
 def draw_boundary(layout: UILayout, context: Context) -> None:

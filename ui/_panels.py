@@ -5,7 +5,7 @@ from typing import Any
 
 from bpy.types import Context, Panel, UILayout
 
-from ..operators._draw import draw_main, draw_packing
+from ..operators._draw import draw_cuts, draw_main, draw_packing
 from ..operators._settings import scene_settings
 from ._panel_marks import draw_boundary, draw_cones, draw_corners
 from ._panel_quality import draw_quality
@@ -20,6 +20,10 @@ def _draw_unwrap(layout: UILayout, context: Context) -> None:
     draw_main(layout.column(), scene_settings(context))
 
 
+def _draw_cuts(layout: UILayout, context: Context) -> None:
+    draw_cuts(layout.column(), scene_settings(context))
+
+
 def _draw_packing(layout: UILayout, context: Context) -> None:
     draw_packing(layout.column(), scene_settings(context))
 
@@ -28,6 +32,7 @@ SECTIONS: dict[str, Draw] = {
     "Corners": draw_corners,
     "Cones": draw_cones,
     "Boundary": draw_boundary,
+    "Cuts": _draw_cuts,
     "Packing": _draw_packing,
     "Quality": draw_quality,
 }

@@ -7,35 +7,64 @@ import numpy as np
 
 from .._arrays import Bools, Floats, Ints, Points, components, group_any, group_sum
 from .._flat import Flat, make_flat
+from .._flatten.condensed import prefactored
 from .._flatten.laplace import Laplace
 from .._layout.distortion import island_distortion
+from .._mesh.loops import Loops
 from .._mesh.partners import partners
-from .._mesh.surface import cut_along, origins
+from .._mesh.surface import Surface, cut_along, origins
 from .._relax.repair import repair
+from .angles import QUARTER
 from .field import ScaleField
 from .graph import Graph
 from .seamless import outer_after_cutting, seam_links, seamless_map
 from .tree import opening_cuts
 
 
+def marked_sites(field: ScaleField, vertices: Ints) -> tuple[Ints, Ints]:
+    """The sites off the outer loops that these vertices stand for, and the first vertex of each."""
+    sites, first = np.unique(field.site[vertices], return_index=True)
+    return sites[sites >= 0], first[sites >= 0]
+
+
+def in_quarters(angles: Floats) -> Floats:
+    return np.minimum(np.round(angles / QUARTER), 3) * QUARTER
+
+
+def too_few_cones(field: ScaleField, counts: Ints) -> Bools:
+    """The closed islands whose curvature so many cones cannot hold."""
+    return field.closed & (2 * np.pi * counts <= field.total)
+
+
+def held_to_gauss_bonnet(field: ScaleField, angles: Floats, movable: Bools) -> Floats:
+    """Share what each row (I, C) lacks by how far each movable cone is from a full turn."""
+    lack = (field.total - angles.sum(axis=1)) * field.closed
+    room = np.maximum(2 * np.pi - angles, 1e-3) * movable
+    return angles + lack[:, None] * room / np.maximum(room.sum(axis=1, keepdims=True), 1e-9)
+
+
 class ConeMap:
     """Islands cut open through their cones. New angles need no new factorization."""
+
+    _solver: Callable[[Surface, Bools], Laplace] = staticmethod(Laplace)
 
     def __init__(self, field: ScaleField, graph: Graph, cones: Ints, triangles: Ints) -> None:
         """`cones` are sites of the field, and `triangles` are those of the input."""
         self._field, self._cones, uncut = field, cones, field.surface
         self.surface = cut_along(uncut, opening_cuts(graph, field.is_outer, cones))
-        self._laplace = Laplace(
+        self._laplace = self._solver(
             self.surface, outer_after_cutting(uncut, field.is_outer, self.surface)
         )
         self._origin = origins(self.surface.triangles, uncut.triangles)
         self._partner = partners(self.surface, self._laplace.outer, triangles)
 
+    @property
+    def outer(self) -> Loops:
+        return self._laplace.outer
+
     def points(self, angles: Floats) -> Points:
         """The map (V,) of `surface`, unrepaired. On a closed island the angles must sum right."""
-        log_scale = self._field.centred(self._field.log_scale(self._cones, angles))
-        rim = log_scale[self._origin[self._laplace.outer.vertices]]
-        return seamless_map(self._laplace, rim, self._partner)
+        return seamless_map(self._laplace, self._rim_scale(angles), self._partner)
 
     def flatten(
         self, angles: Floats, tick: Callable[[], None] = lambda: None, loose: Bools | None = None
@@ -64,6 +93,10 @@ class ConeMap:
         links = seam_links(outer, partner, flat.points)
         return repair(replace(flat, cones=cones), tick=tick, links=links)
 
+    def _rim_scale(self, angles: Floats) -> Floats:
+        log_scale = self._field.centred(self._field.log_scale(self._cones, angles))
+        return log_scale[self._origin[self.outer.vertices]]
+
     def _defects(self, points: Points, is_cut: Bools, planned: Floats) -> Floats:
         """What each cut vertex lacks of a full turn, on one copy; elsewhere as `planned`."""
         surface, outer, corners = self.surface, self._laplace.outer, points[self.surface.triangles]
@@ -82,3 +115,18 @@ class ConeMap:
         is_cone = inner & (np.abs(defects) > 1e-6)
         result[origins(vertex, outer.vertices)[is_cone]] = defects[is_cone]
         return result
+
+
+class LiveConeMap(ConeMap):
+    """One island, prepared so that new angles take one back-substitution in place of three."""
+
+    _solver = staticmethod(prefactored)
+
+    def __init__(self, field: ScaleField, graph: Graph, cones: Ints, triangles: Ints) -> None:
+        super().__init__(field, graph, cones, triangles)
+        solved = super()._rim_scale  # which is linear in the angles
+        self._bare = solved(np.zeros(len(cones)))
+        self._per_radian = np.stack([solved(unit) - self._bare for unit in np.eye(len(cones))], 1)
+
+    def _rim_scale(self, angles: Floats) -> Floats:
+        return self._bare + (self._per_radian * angles).sum(axis=1)

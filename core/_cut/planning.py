@@ -10,8 +10,8 @@ from .._ledger import Ledger
 from .._mesh.surface import Surface, origins
 from .._request import Request
 from .._status import Status
-from .angles import QUARTER, AngleFit, Cones
-from .cones import ConeMap
+from .angles import AngleFit, Cones
+from .cones import ConeMap, held_to_gauss_bonnet, in_quarters, marked_sites, too_few_cones
 from .costs import seam_graph
 from .field import ScaleField
 from .graph import Graph
@@ -52,23 +52,20 @@ class _Plan:
 
     def marked_cones(self) -> Cones:
         vertices, angles = self._request.cones.on(self._surface)
-        sites = self._field.site[vertices]
-        stray = self._surface.vertex_island[vertices[sites < 0]]
+        stray = self._surface.vertex_island[vertices[self._field.site[vertices] < 0]]
         self._note(stray, "had cones on the outer boundary, which played no part; clear them")
-        sites, first = np.unique(sites, return_index=True)
-        angles = angles[first][sites >= 0]
-        if self._request.options.quarter_turns:
-            angles = np.minimum(np.round(angles / QUARTER), 3) * QUARTER
-        return self._fit.added(self._fit.none(), sites[sites >= 0], angles, kept=True)
+        sites, first = marked_sites(self._field, vertices)
+        angles = in_quarters(angles) if self._request.options.quarter_turns else angles
+        return self._fit.added(self._fit.none(), sites, angles[first], kept=True)
 
     def refuse_impossible(self, cones: Cones) -> Bools:
         """A closed island that gets no other cones needs enough to hold its curvature."""
         alone = self._request.options.cuts != "AUTO"
-        few = (cones.counts > 0) & (2 * np.pi * cones.counts <= self._field.total)
+        few = (cones.counts > 0) & too_few_cones(self._field, cones.counts)
         reason = (
             "it is closed, and fewer than three cones cannot flatten it; mark more, or use AUTO"
         )
-        reasons = dict.fromkeys(np.flatnonzero(few & self._field.closed & alone).tolist(), reason)
+        reasons = dict.fromkeys(np.flatnonzero(few & alone).tolist(), reason)
         return self._ledger.explain(self._surface, reasons, Status.BAD_CONES)
 
     def with_tube_ends(self, cones: Cones) -> Cones:
@@ -120,7 +117,6 @@ class _Plan:
         return opened.flatten(angles[present], self._tick, loose)
 
     def _held_to_gauss_bonnet(self, angles: Floats, present: Bools) -> Floats:
-        """Share what the sum lacks by how far each cone is from a full turn."""
         lack = (self._field.total - angles.sum(axis=1)) * self._field.closed
         for island in np.flatnonzero(np.abs(lack) > 1e-5):
             have, need = np.degrees([angles[island].sum(), self._field.total[island]])
@@ -129,8 +125,7 @@ class _Plan:
                 f"had cone angles that summed to {have:.6g}°, and they were adjusted to the "
                 f"{need:.0f}° that its closed surface needs",
             )
-        room = np.maximum(2 * np.pi - angles, 1e-3) * present
-        return angles + lack[:, None] * room / np.maximum(room.sum(axis=1, keepdims=True), 1e-9)
+        return held_to_gauss_bonnet(self._field, angles, present)
 
     def _rounded(self, cones: Cones, may_vanish: bool) -> Cones:
         if not self._request.options.quarter_turns:

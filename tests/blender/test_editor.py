@@ -210,6 +210,65 @@ def test_dragged_corner_snaps_and_the_others_make_up_the_sum(shape, corners):
         unwrap()
 
 
+def add_coned(closed, cones):
+    obj = add_object(*shapes.sphere(300)) if closed else add_dome()
+    positions = np.array([vertex.co for vertex in obj.data.vertices])
+    tips = [[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]
+    vertices = (positions @ np.transpose(tips)).argmax(axis=0) if closed else [56, 112]
+    for vertex, angle in zip(vertices, cones, strict=True):
+        set_marks(obj.data, "cone", np.flatnonzero(corner_vertices(obj.data) == vertex), angle)
+    set_mode("EDIT")
+    unwrap()
+    return obj, vertices
+
+
+def angle_defects(obj, vertices):
+    _, triangles, uv = triangulated(obj)
+    points = judge.points(uv).reshape(-1, 3)
+    angles = np.angle(
+        (np.roll(points, 1, axis=1) - points) / (np.roll(points, -1, axis=1) - points)
+    )
+    return 360 - np.degrees(np.bincount(triangles.ravel(), angles.ravel())[vertices])
+
+
+@pytest.mark.usefixtures("sync")
+@pytest.mark.parametrize(
+    ("closed", "cones", "expected"),
+    [
+        (False, [np.radians(20), np.nan], [50]),
+        (True, [np.pi] * 4, [210, 170, 170, 170]),
+        (True, [np.pi, *[np.nan] * 3], [210]),
+    ],
+    ids=["open", "closed", "closed with open angles"],
+)
+def test_dragged_cone_is_exact_and_a_later_unwrap_keeps_it(closed, cones, expected):
+    obj, vertices = add_coned(closed, cones)
+    before, gesture = corner_uvs(obj), start()
+    grip = min(gesture.grips(), key=lambda grip: (grip.is_open, grip.vertex))
+    at = gesture.pixels([grip.vertex])[0]
+    hold(gesture, at, 0.01)
+    assert corner_uvs(obj) == pytest.approx(before, abs=1e-3)
+    gesture.drop()
+    drag(gesture, at, 66, snap=True)
+    confirm(gesture.session, settings())
+    confirmed, defects = corner_uvs(obj), angle_defects(obj, vertices)
+    found = sorted(defects, reverse=True) if closed else defects
+    assert found[: len(expected)] == pytest.approx(expected, abs=1e-2)
+    assert not closed or defects.sum() == pytest.approx(720, abs=1e-2)
+    unwrap(pack="IN_PLACE")
+    assert corner_uvs(obj) == pytest.approx(confirmed, abs=1e-5)
+
+
+def test_cones_turn_by_quarters_if_asked_and_take_no_handles():
+    settings().quarter_turns = True
+    obj, vertices = add_coned(False, [0, 0])
+    gesture = start()
+    gesture.press(gesture.pixels(gesture.session.active.island.outer.vertices).max())
+    assert "drag a cone" in gesture.message
+    drag(gesture, gesture.pixels([gesture.grips()[0].vertex])[0], 120)
+    assert angle_defects(obj, vertices) == pytest.approx([90, 0], abs=1e-2)
+
+
 def test_what_cannot_be_done_is_explained_and_changes_nothing():
     obj = unwrapped_dome(dict.fromkeys(CORNERS[:3], np.nan), shape="POLYGON")
     before, gesture = corner_uvs(obj), start()
@@ -256,6 +315,24 @@ def test_selected_island_is_edited_and_a_border_that_is_no_seam_is_reported():
     drag(gesture, gesture.pixels([gesture.grips()[0].vertex])[0], 50)
     assert "Seams from Islands" in confirm(gesture.session, settings())[-1][1]
     assert {face % SIDE for face in studio.changed_quads(obj, before)} == {8, 9, 10, 11}
+
+
+def test_options_that_would_discard_the_edit_are_reported():
+    obj = unwrapped_dome()
+    settings().cone_count = 4
+    gesture = start()
+    drag(gesture, pixel(obj, 8), 50)
+    assert "may cut the island anew" in confirm(gesture.session, settings())[-1][1]
+
+
+def test_uvs_that_differ_by_rounding_are_one_island(rng):
+    obj = add_dome()
+    unwrap()
+    uv = corner_uvs(obj).ravel()
+    uv += rng.uniform(0, 1e-6, len(uv))
+    obj.data.attributes["UVMap"].data.foreach_set("vector", uv.astype(np.float32))
+    set_mode("EDIT")
+    assert len(start().session.active.points) == len(obj.data.vertices)
 
 
 def test_dragging_factors_nothing_large(monkeypatch):

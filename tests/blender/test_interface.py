@@ -88,7 +88,7 @@ def test_settings_are_saved_with_the_scene(tmp_path):
     ("option", "stored"),
     [
         ("shape", {"FREE": 0, "DISK": 1, "RECTANGLE": 2, "POLYGON": 3, "CURVE": 4}),
-        ("cuts", {"NONE": 0}),
+        ("cuts", {"NONE": 0, "NEEDED": 1, "AUTO": 2}),
         ("pack", {"FAST": 0, "TIGHT": 1, "IN_PLACE": 2, "TRUE_SCALE": 3}),
     ],
 )

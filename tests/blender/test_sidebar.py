@@ -143,7 +143,17 @@ def test_quality_follows_the_map_and_its_buttons_select_the_faults():
     assert sum(face.select for face in edited.faces) > 1
 
 
-def test_panels_draw_with_no_mesh(editor):
+@pytest.mark.usefixtures("editor")
+def test_linked_duplicates_are_measured_once():
+    obj = add_sheet()
+    bpy.ops.uv.bff_unwrap()
+    studio.link(obj.copy())
+    assert "Islands | 1 |" in text("Quality")
+    assert "Overlap | None" in text("Quality")
+
+
+@pytest.mark.usefixtures("editor")
+def test_panels_draw_with_no_mesh():
     assert "Unwrap" in text("BFF Unwrap")
     bpy.ops.object.empty_add()
     assert "No visible face has UVs" in text("Quality")

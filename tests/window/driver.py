@@ -14,7 +14,7 @@ import numpy as np
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 
 UV, SPACE = "IMAGE_EDITOR", "VIEW_3D"
-SECTIONS = ["Corners", "Cones", "Boundary", "Packing", "Quality"]
+SECTIONS = ["Corners", "Cones", "Boundary", "Cuts", "Packing", "Quality"]
 _FIRST_HEADER, _HEADER = 33, 26  # pixels from the last option, and from each other
 
 

@@ -126,9 +126,8 @@ def select_by_clicking(user, vertices):
 
 
 def select_all(user):
-    for kind in (SPACE, UV):
-        yield from user.move(origin(kind) + 100 + 100j)
-        yield from user.press("A")
+    yield from user.move(origin(SPACE) + 100 + 100j)
+    yield from user.press("A")
 
 
 def start_editor(user):
@@ -152,10 +151,13 @@ def from_unwrap_to_reload(user):
     assert abs(corner_angles() - 90).max() < 1  # by symmetry
     assert judge.distances_to(by_vertex()[CORNERS], by_vertex()[SIDE // 2]) > 0.03
     window().scene.bff_display.view = "CHECKER"
+    with inside(UV):
+        bpy.ops.uv.select_all("EXEC_DEFAULT", True, action="DESELECT")
     yield from screenshot("guide-unwrap")
     yield from edit_handles(user)
     yield from reload_and_resume(user)
     yield from edit_corners(user)
+    yield from edit_cone(user)
 
 
 def edit_handles(user):
@@ -241,6 +243,35 @@ def edit_corners(user):
     settings().shape = "FREE"
 
 
+def angle_around(vertex):
+    _, triangles, uv = studio.triangulated(edited())
+    points, (rows, k) = judge.points(uv).reshape(-1, 3), np.nonzero(triangles == vertex)
+    ahead, behind = (points[rows, (k + n) % 3] - points[rows, k] for n in (1, 2))
+    return np.degrees(np.angle(behind / ahead).sum())
+
+
+def edit_cone(user):
+    yield from user.toggle(SPACE, "Cones")
+    yield from select_by_clicking(user, [MIDDLE])
+    window().scene.bff_display.cone_angle = np.radians(40)
+    yield from user.push(SPACE, "kind='CONE', use_angle=True", across=0.8, below=200)
+    yield from select_all(user)
+    yield from unwrap(user)
+    assert abs(angle_around(MIDDLE) - 320) < 1e-2
+    yield from screenshot("guide-cone")
+
+    yield from start_editor(user)
+    _, triangles, uv = studio.triangulated(edited())
+    tip = uv[triangles == MIDDLE][0]
+    into_gap = judge.points(tip - uv.mean(axis=(0, 1)))[0]  # the faces crowd on the other side
+    yield from user.drag(on_uv(tip), 66 * into_gap / abs(into_gap), ctrl=True)
+    yield from screenshot("dragged-cone")
+    yield from user.press("RET")
+    angle = np.degrees(stored("cone")[MIDDLE])
+    assert abs(angle - 70) < 1e-3, angle
+    assert abs(angle_around(MIDDLE) - (360 - angle)) < 1e-2
+
+
 def editing_keys_with_sync_selection(user):
     yield from begin(user, add_hill, sync=True)
     yield from unwrap(user, UV)
@@ -296,7 +327,7 @@ def colour_shares(kind):
     view, bar = region(kind), region(kind, "UI")
     pixels = screen_pixels()[view.y + 120 : view.y + view.height - 120, view.x : bar.x]
     red, _, blue = np.moveaxis(pixels, 2, 0)
-    return (blue > red + 0.1).mean(), (red > blue + 0.1).mean()
+    return (blue > red + 0.06).mean(), (red > blue + 0.1).mean()
 
 
 def quality_views(user):
@@ -315,19 +346,23 @@ def quality_views(user):
     area(SPACE).spaces.active.overlay.show_edge_seams = False  # they are red too
     with inside(SPACE):
         bpy.ops.mesh.select_all(action="DESELECT")
-    for view, colours in {"NONE": "", "AREA": "blue red", "ANGLE": "red"}.items():
-        window().scene.bff_display.view = view
-        yield from screenshot(f"guide-{view.lower()}")
+    views = {"NONE": "", "CHECKER": "blue", "AREA": "blue red", "ANGLE": "red"}
+    for key, (view, colours) in zip(("ONE", "TWO", "THREE", "FOUR"), views.items(), strict=True):
+        yield from user.push(SPACE, "bff_display.view", across=0.7, below=480)
+        yield from user.press(key)  # the menu's entry with that number
+        assert window().scene.bff_display.view == view
+        yield from screenshot("guide-area" if view == "AREA" else f"view-{view.lower()}")
         for kind in (UV, SPACE):
             blue, red = colour_shares(kind)
             seen = blue > 0.002, red > 0.002
             assert seen == ("blue" in colours, "red" in colours), (view, kind, blue, red)
 
     yield from user.toggle(UV, "Packing")
+    yield from user.toggle(UV, "Cuts")
+    window().scene.bff_display.view = "CHECKER"
     with inside(SPACE):
         bpy.ops.object.mode_set(mode="OBJECT")
         bpy.ops.object.subdivision_set(level=1)
-    window().scene.bff_display.view = "CHECKER"
     yield from screenshot("checker-after-modifiers")
     assert colour_shares(SPACE)[0] > 0.02
     assert not edited().material_slots
@@ -349,7 +384,7 @@ def large_mesh_and_disabling(user):
     assert threading.active_count() == 1
 
     yield from user.click(user.mouse + 1, frames=2)
-    save_screen("guide-progress")
+    save_screen("progress")
     yield from until(lambda: not running_tools())
     assert not np.array_equal(uvs(), before)
     assert threading.active_count() == 1
