@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _CUTTING = {
     name: declared
     for name, declared in option_properties({"SKIP_SAVE"}).items()
-    if name in {"cuts", "max_distortion", "cone_count"}
+    if name in {"cuts", "max_distortion", "cone_count", "cut_sharp", "cut_materials"}
 }
 
 

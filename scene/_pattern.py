@@ -67,7 +67,7 @@ def flat_pattern(job: Job, objects: Sequence[Object], allowance: float = 0) -> F
     by_mesh = {part.obj.data: part for part in job.parts}
     users = sorted((obj for obj in objects if obj.data in by_mesh), key=lambda obj: obj.name_full)
     parts = [_as_pieces(by_mesh[obj.data], obj) for obj in users]
-    options = replace(job.options, shape="FREE", pack="TRUE_SCALE")
+    options = replace(job.options, shape="FREE", relax=False, pack="TRUE_SCALE")
     result = replace(job, parts=parts, options=options, aspects=[1.0], outline=None).compute()
     left_out = [text.replace(" unchanged", " out") for text in failure_messages(result, parts)]
     done = result.unwrapped
@@ -79,6 +79,7 @@ def flat_pattern(job: Job, objects: Sequence[Object], allowance: float = 0) -> F
         mesh["triangles"][done],
         to_points(result.uv[done]),
         mesh["polygons"][done],
+        result.cuts,
         partial(widen, allowance=allowance) if allowance else None,
     )
     owners = np.repeat(np.arange(len(parts)), [len(part.triangles) for part in parts])

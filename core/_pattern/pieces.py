@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Points, group_bounds, group_sum, run_starts
+from .._arrays import Bools, Floats, Ints, Points, components, group_bounds, group_sum, run_starts
 from .._layout.boxes import pack_boxes
 from .._mesh.gluing import following
 from .._mesh.islands import split_into_islands
@@ -16,6 +16,7 @@ Widener = Callable[[list[Points]], list[Points]]
 """Turns one piece's outlines into the lines to cut along."""
 
 _SHEET = 1.4 + 1j  # like a page on its side
+_FITTING = 1e-6  # of an edge's length
 _SPACING = 0.02  # of the pattern's size
 
 
@@ -37,17 +38,26 @@ class Pattern:
 
 
 def make_pattern(
-    positions: Floats, triangles: Ints, flat: Points, polygons: Ints, widen: Widener | None = None
+    positions: Floats,
+    triangles: Ints,
+    flat: Points,
+    polygons: Ints,
+    cuts: Ints,
+    widen: Widener | None = None,
 ) -> Pattern:
-    """Cut wherever the corners `flat` (T, 3), which keep each island's area, come apart."""
+    """Cut wherever the corners `flat` (T, 3), which keep each island's area, come apart.
+
+    `cuts` (C, 2) are the edges that were cut automatically.
+    """
     surface = _cut_open(positions, triangles, flat, polygons)
     points = np.empty(surface.vertex_count, complex)
     points[surface.triangles] = flat.ravel()[surface.source_corners]
     vertices = triangles.ravel()[surface.source_corners.ravel()]
     rim = surface.loops.halfedges
     ends = np.sort([vertices[rim], vertices[following(rim)]], axis=0)
-    edge = np.unique(ends[0] * len(positions) + ends[1], return_inverse=True)[1]
-    points *= _outline_scales(surface, points, edge)[surface.vertex_island]
+    keys, cut_keys = (low * len(positions) + high for low, high in (ends, np.sort(cuts).T))
+    edge = np.unique(keys, return_inverse=True)[1]
+    points *= _outline_scales(surface, points, edge, np.isin(keys, cut_keys))[surface.vertex_island]
 
     outlines = _outlines(surface, points)
     cutting_lines = [widen(loops) if widen else [] for loops in outlines]
@@ -73,19 +83,25 @@ def _cut_open(positions: Floats, triangles: Ints, flat: Points, polygons: Ints) 
     return split_into_islands(places, copies.reshape(-1, 3), np.empty((0, 2), np.intp), polygons)[0]
 
 
-def _outline_scales(surface: Surface, points: Points, edge: Ints) -> Floats:
+def _outline_scales(surface: Surface, points: Points, edge: Ints, on_cut: Bools) -> Floats:
     """What gives each piece's outline its length on the surface, so that neighbours fit.
 
-    Edges that a piece shares with itself fit at any scale. With only those, it keeps its area.
+    The sides of an automatic cut fit already, so the pieces that it parts scale as one. Edges
+    that a piece shares with itself fit at any scale. With only such edges, areas are kept.
     """
     loops, count = surface.loops, surface.island_count
     piece = surface.loop_island[loops.loop]
-    _, side, sides = np.unique(edge * count + piece, return_inverse=True, return_counts=True)
-    counted = sides[side] == 1
     true = surface.lengths.ravel()[loops.halfedges] * surface.unit[piece]
     drawn = np.abs(points[loops.vertices[loops.next]] - points[loops.vertices])
-    true, drawn = (group_sum(lengths * counted, piece, count) for lengths in (true, drawn))
-    return np.divide(true, drawn, out=np.ones(count), where=drawn > 0)
+    order = np.argsort(edge, kind="stable")
+    a, b = order[:-1], order[1:]
+    fitting = on_cut[a] & np.isclose(drawn[a], drawn[b], _FITTING, 0)
+    settled = (edge[a] == edge[b]) & (fitting | (piece[a] == piece[b]))
+    group = components(count, piece[a[settled]], piece[b[settled]])[1]
+    counted = np.ones(len(edge), bool)
+    counted[a[settled]] = counted[b[settled]] = False
+    true, drawn = (group_sum(lengths * counted, group[piece], count) for lengths in (true, drawn))
+    return np.divide(true, drawn, out=np.ones(count), where=drawn > 0)[group]
 
 
 def _outlines(surface: Surface, points: Points) -> list[list[Points]]:

@@ -96,6 +96,17 @@ def test_curved_pieces_keep_the_length_of_their_seam(export, reports):
     assert "worst mismatch between two sides is 0.00 mm" in reports()
 
 
+def test_pieces_from_automatic_cuts_fit_and_keep_the_area(reports):
+    positions, triangles = shapes.sphere(600)
+    positions = positions * (1 + 0.5 * np.sin(5 * positions[:, :1]) * np.sin(5 * positions[:, 1:2]))
+    add_object(positions, triangles)
+    bpy.ops.object.bff_flat_copy(cuts="AUTO", max_distortion=0.03)
+    said = reports()
+    assert "pieces at true size; the worst mismatch between two sides is 0.00 mm" in said
+    area = sum(face.area for face in bpy.context.object.data.polygons)
+    assert area == pytest.approx(judge.surface_areas(positions, triangles).sum(), 1e-4)
+
+
 def test_reported_mismatch_is_that_of_the_flat_copy(reports, rng):
     positions, triangles = shapes.sheet(6, 6, shapes.dome)
     cut = set(range(2, 49, 7))
