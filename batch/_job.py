@@ -61,6 +61,7 @@ class Record:
     resumed: bool = False
     warnings: list[str] = field(default_factory=list)
     companions: list[str] = field(default_factory=list)  # other files that were read
+    solver: str | None = None
     quality: Json | None = None
     objects: list[Json] = field(default_factory=list)
     pattern: Json | None = None

@@ -128,6 +128,7 @@ def _unwrap(job: Job, attempt: str, objects: list[Object], meshes: Meshes) -> Re
         PARTIAL if result.failures else OK,
         outcome.summary,
         warnings=list(outcome.warnings),
+        solver=result.solver,
         quality=numbers_of(result.quality),
         objects=described,
     )

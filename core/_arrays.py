@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_matrix
+from scipy.sparse import coo_matrix, csr_matrix, spmatrix
 from scipy.sparse.csgraph import connected_components
 
 Floats = NDArray[np.floating[Any]]
@@ -19,7 +19,9 @@ Array = NDArray[Any]
 
 def group_sum(values: Array, group: Ints, count: int) -> Array:
     """Sum real or complex `values` by `group`, whose labels lie in range(count)."""
-    if np.iscomplexobj(values):
+    if count == 1:  # one island is the common case, and several times as fast
+        return np.array([values.sum(dtype=complex if values.dtype.kind == "c" else float)])
+    if values.dtype.kind == "c":
         return group_sum(values.real, group, count) + 1j * group_sum(values.imag, group, count)
     return np.bincount(group, values, count).astype(float, copy=False)
 
@@ -32,13 +34,19 @@ def group_mean(values: Array, weights: Floats, group: Ints, count: int) -> Array
 
 def group_max(values: Array, group: Ints, count: int) -> Floats:
     """Largest value by group; minus infinity for an empty group."""
+    if count == 1:
+        return np.array([values.max() if len(values) else -np.inf], float)
     largest = np.full(count, -np.inf)
     np.maximum.at(largest, group, values.astype(float, copy=False))
     return largest
 
 
 def group_min(values: Array, group: Ints, count: int) -> Floats:
-    return -group_max(-values, group, count)
+    if count == 1:
+        return np.array([values.min() if len(values) else np.inf], float)
+    smallest = np.full(count, np.inf)
+    np.minimum.at(smallest, group, values.astype(float, copy=False))
+    return smallest
 
 
 def group_argmax(values: Floats, group: Ints, count: int) -> Ints:
@@ -55,11 +63,10 @@ def group_any(flags: Bools, group: Ints, count: int) -> Bools:
 
 def group_bounds(points: Points, group: Ints, count: int) -> tuple[Points, Points]:
     """The lower left corner of each group's bounding box, and its width + i height."""
-    low, high = (
-        to_points(np.stack([extreme(x, group, count) for x in (points.real, points.imag)], axis=1))
-        for extreme in (group_min, group_max)
-    )
-    return low, high - low
+    low, size = np.empty((2, count), complex)
+    low.real, low.imag = (group_min(x, group, count) for x in (points.real, points.imag))
+    size.real, size.imag = (group_max(x, group, count) for x in (points.real, points.imag))
+    return low, size - low
 
 
 def run_starts(*keys: Array) -> Bools:
@@ -87,7 +94,18 @@ def run_cumsum(values: Array, first: Ints) -> Array:
 
 def components(size: int, a: Ints, b: Ints) -> tuple[int, Ints]:
     """Count and label the components of the graph with edges a-b, in order of their first node."""
-    graph = coo_matrix((np.ones(len(a)), (a, b)), shape=(size, size))
+    return _components(coo_matrix((np.ones(len(a)), (a, b)), shape=(size, size)))
+
+
+def linked_components(neighbours: Ints) -> tuple[int, Ints]:
+    """The same for nodes with K neighbours each (N, K), which needs no sorting. Loops are fine."""
+    size, width = neighbours.shape
+    starts = np.arange(0, size * width + 1, width, dtype=np.int32)
+    links = np.ones(neighbours.size), neighbours.ravel().astype(np.int32), starts
+    return _components(csr_matrix(links, (size, size)))
+
+
+def _components(graph: spmatrix) -> tuple[int, Ints]:
     count, labels = connected_components(graph, directed=False)
     return count, labels.astype(np.intp)
 
@@ -111,9 +129,5 @@ def to_points(uv: Floats) -> Points:
 
 
 def to_uv(points: Points) -> Floats:
-    return np.stack([points.real, points.imag], axis=-1)
-
-
-def as_stored(uv: Points) -> Points:
-    """Rounded to the single precision in which Blender keeps UVs."""
-    return uv.astype(np.complex64).astype(complex)
+    """A view of `points`, if they are contiguous."""
+    return np.ascontiguousarray(points, complex).view(float).reshape(*points.shape, 2)

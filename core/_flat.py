@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,12 @@ class Flat:
 
     @property
     def corners(self) -> Points:
-        return self.points[self.surface.triangles]
+        return self.points.take(self.surface.triangles)
+
+    @cached_property
+    def areas(self) -> Floats:
+        """Of the triangles, signed."""
+        return signed_areas(self.corners)
 
 
 _PER_VERTEX = ("points", "held", "cones")

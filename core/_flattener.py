@@ -13,6 +13,7 @@ from ._flatten.condensed import prefactored
 from ._flatten.curve import best_fit_curve, closing_lengths, closing_ratios, unit_tangents
 from ._flatten.factor import SolveError
 from ._flatten.outer import choose_outer_loops
+from ._limits import memory_guard
 from ._shape.disk import circle, turn_up
 from ._shape.fit import fit_outline
 from ._shape.handles import Handles, handled_boundary
@@ -34,6 +35,7 @@ class Flattener:
     that suits the surface badly can flip triangles.
     """
 
+    @memory_guard()
     def __init__(self, positions: ArrayLike, triangles: ArrayLike) -> None:
         surface, self._source, self._vertex_count = whole_island(positions, triangles)
         if not surface.loops.count or surface.genus[0]:

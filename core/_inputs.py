@@ -3,17 +3,19 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, Bools, Floats, Ints, Points, to_points
+from ._arrays import Array, Bools, Floats, Ints, Points, run_starts, to_points
 from ._errors import UnwrapError
+from ._limits import check_size
 
 
 def as_mesh(positions: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
     corners = _numbers("triangles", triangles)
     if not corners.size:
         raise UnwrapError("There are no faces to unwrap; pass at least one triangle")
+    check_size(len(corners) if corners.ndim else 1)
     points = _shaped("positions", _numbers("positions", positions), ("V", 3))
     corners = _shaped("triangles", corners, ("T", 3))
-    return points.astype(float), _vertex_indices("triangles", corners, len(points))
+    return points.astype(float, copy=False), _vertex_indices("triangles", corners, len(points))
 
 
 def as_seams(seams: ArrayLike | None, vertex_count: int, name: str = "seams") -> Ints:
@@ -27,7 +29,10 @@ def as_polygons(polygons: ArrayLike | None, triangle_count: int, name: str = "po
     if polygons is None:
         return np.arange(triangle_count)
     labels = _shaped(name, _numbers(name, polygons), (triangle_count,))
-    return np.unique(_whole(name, labels), return_inverse=True)[1]
+    labels = _whole(name, labels)
+    if (labels[1:] >= labels[:-1]).all():  # as Blender lists them, which needs no sorting
+        return np.cumsum(run_starts(labels)) - 1
+    return np.unique(labels, return_inverse=True)[1]
 
 
 def as_corner_points(uv: ArrayLike | None, triangle_count: int) -> Points | None:
@@ -105,14 +110,13 @@ def _whole(name: str, array: Array) -> Ints:
         broken = array[~np.isfinite(array) | (array != np.round(array))]
         if broken.size:
             raise UnwrapError(f"{name} holds {broken[0]}, which is no index; pass integers")
-    return array.astype(np.intp)
+    return array.astype(np.intp, copy=False)
 
 
 def _vertex_indices(name: str, array: Array, vertex_count: int) -> Ints:
     indices = _whole(name, array)
-    outside = np.argwhere((indices < 0) | (indices >= vertex_count))
-    if len(outside):
-        row, column = outside[0]
+    if indices.size and (indices.min() < 0 or indices.max() >= vertex_count):
+        row, column = np.argwhere((indices < 0) | (indices >= vertex_count))[0]
         raise UnwrapError(
             f"{name}[{row}] has the vertex index {indices[row, column]}, out of range for "
             f"{vertex_count} positions; count vertices from 0"

@@ -53,7 +53,7 @@ def inspect_uv(
     log_scale, q = np.zeros(len(corners)), np.ones(len(corners))
     flipped, collapsed = np.zeros((2, len(corners)), bool)
     mapped, source = given[surface.source_corners], surface.source_corners[:, 0] // 3
-    flipped[source], collapsed[source] = flipped_and_collapsed(surface, mapped)
+    flipped[source], collapsed[source] = flipped_and_collapsed(surface, signed_areas(mapped))
     sound = surface.has_area & ~collapsed[source]
     means, overlap, coverage = [np.nan] * 3, 0.0, 0.0
     if sound.any():

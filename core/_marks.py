@@ -45,6 +45,8 @@ class Located:
 
     def islands(self, surface: Surface) -> Ints:
         """How many marked vertices each island has."""
+        if not len(self.corners):
+            return np.zeros(surface.island_count, np.intp)
         vertices, _ = self.on(surface)
         return np.bincount(surface.vertex_island[vertices], minlength=surface.island_count)
 
@@ -59,6 +61,8 @@ def locate_values(
     """`count` is the number of vertices, and `blanks` says whether a value may be None."""
     if not isinstance(marks, Mapping):
         raise UnwrapError(f"{name} is a {type(marks).__name__}; pass a dict of vertex: value")
+    if not marks:
+        return Located(np.empty(0, np.intp), np.empty(0))
     values = _inputs.as_mark_values(name, list(marks.values()), blanks)
     sided = np.array([isinstance(place, tuple) for place in marks], bool)
     corners = [_corner(name, place, triangles) for place in marks if isinstance(place, tuple)]

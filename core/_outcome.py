@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Ints, Points, group_min, to_uv
-from ._flat import Flat, Pose
+from ._flatten.factor import solver_name
+from ._layout.finish import Layout
 from ._layout.report import NOTHING, measure
-from ._layout.texels import to_texels
 from ._ledger import Ledger
 from ._mesh.surface import origins
 from ._request import Request
@@ -18,13 +18,13 @@ from ._status import Status
 
 
 def gather_result(
-    layout: tuple[Flat, Points] | None, uv: Points, cuts: Ints, request: Request, ledger: Ledger
+    layout: Layout | None, uv: Points, cuts: Ints, request: Request, ledger: Ledger
 ) -> Result:
     """`uv` (3T,) holds the present UVs and gets the new."""
     before = len(ledger.status)
     island, status = ledger.island.copy(), ledger.status
     if layout:
-        surface = layout[0].surface
+        surface = layout.flat.surface
         island[surface.source_corners[:, 0] // 3] = before + surface.island
         status = np.concatenate([status, np.full(surface.island_count, Status.OK.value)])
     number, order = _by_first_triangle(island, len(status))
@@ -34,11 +34,9 @@ def gather_result(
         details[number[failed]]["reason"] = reason
     quality, notes = NOTHING, ledger.notes()
     if layout:
-        flat, placed = layout
+        flat, placed = layout.flat, layout.uv
         uv[surface.source_corners] = placed[surface.triangles]
-        stretched = (flat.pose == Pose.FILL)[surface.vertex_island]
-        shapes = np.where(stretched, to_texels(placed, request.tile), flat.points)
-        measured, quality = measure(surface, shapes, placed)
+        measured, quality = measure(layout, request.tile)
         for name, values in measured.items():
             measures[name][number[before:]] = values
         for rectangle in np.flatnonzero(np.isfinite(flat.aspect_ratio)):
@@ -58,6 +56,7 @@ def gather_result(
         cuts=cuts,
         quality=quality,
         notes=notes,
+        solver=solver_name(),
         _island=number[island],
         _status=status[order],
         _measures=measures,

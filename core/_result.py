@@ -42,6 +42,7 @@ class Result:
     cuts: Ints  # (C, 2) edges cut beyond `seams`
     quality: Quality  # of all unwrapped islands together
     notes: tuple[str, ...]  # what did not go as asked, and what to do about it
+    solver: str  # the sparse solver in use
     _island: Ints = field(repr=False)
     _status: Ints = field(repr=False)
     _measures: dict[str, Array] = field(repr=False)

@@ -6,11 +6,13 @@ from numpy.typing import ArrayLike
 from ._arrays import Floats
 from ._errors import UnwrapError
 from ._flatten.factor import SolveError
+from ._limits import memory_guard
 from ._shape.sphere import sphere_map
 from ._status import REASONS, Status
 from ._whole import whole_island
 
 
+@memory_guard()
 def map_to_sphere(positions: ArrayLike, triangles: ArrayLike) -> Floats:
     """Map a closed surface with no handle conformally to the unit sphere; returns (V, 3).
 

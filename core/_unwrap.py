@@ -16,6 +16,7 @@ from ._layout.finish import lay_out
 from ._layout.previous import covered_areas
 from ._layout.texels import tile_shape
 from ._ledger import Ledger
+from ._limits import memory_guard
 from ._marks import Marks, Place
 from ._mesh.gluing import BOUNDARY, find_twins
 from ._mesh.islands import split_into_islands
@@ -39,6 +40,7 @@ from ._result import Result
 from ._status import Status
 
 
+@memory_guard()
 def unwrap(
     positions: ArrayLike,
     triangles: ArrayLike,
@@ -117,7 +119,7 @@ def unwrap(
     ledger = Ledger(status, island)
     surface = ledger.renumbered(cut_features(surface, request))
     present = np.zeros(corners.size, complex) if given is None else given.flatten()
-    old = np.where(np.isfinite(present), present, 0)
+    old = present if np.isfinite(present).all() else np.where(np.isfinite(present), present, 0)
     if options.pack == "IN_PLACE":
         placeless = covered_areas(surface, old[surface.source_corners]) == 0
         surface = ledger.set_aside(surface, placeless, Status.NO_PLACE)

@@ -7,7 +7,7 @@ from typing import Any
 import bmesh
 import bpy
 import numpy as np
-from bpy.types import Mesh
+from bpy.types import Mesh, Object
 
 from ..core._arrays import Array, Bools, Ints
 
@@ -20,12 +20,28 @@ def readable(mesh: Mesh) -> Iterator[Mesh]:
     if not mesh.is_editmode:
         yield mesh
         return
+    if is_indexed(mesh):
+        # Copying forgets which vertex was which on entering Edit Mode, so settle that first.
+        next(
+            o for o in bpy.data.objects if o.data == mesh and o.mode == "EDIT"
+        ).update_from_editmode()
     copy = bpy.data.meshes.new("BFF Unwrap")
     try:
         bmesh.from_edit_mesh(mesh).to_mesh(copy)
         yield copy
     finally:
         bpy.data.meshes.remove(copy)
+
+
+def is_indexed(mesh: Mesh) -> bool:
+    """Whether shape keys, hooks or vertex parents refer to the vertices by number."""
+    return bool(mesh.shape_keys) or any(_follows_vertices(obj, mesh) for obj in bpy.data.objects)
+
+
+def _follows_vertices(obj: Object, mesh: Mesh) -> bool:
+    if obj.data == mesh and any(modifier.type == "HOOK" for modifier in obj.modifiers):
+        return True
+    return obj.parent is not None and obj.parent.data == mesh and "VERTEX" in obj.parent_type
 
 
 def attribute(

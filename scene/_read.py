@@ -54,6 +54,14 @@ def face_count(objects: Sequence[Object]) -> int:
     return sum(len(mesh_of(obj).polygons) for obj in objects)
 
 
+def least_triangles(obj: Object, faces: Faces) -> int:
+    """How many will be read at least, known at no cost. The UV editor may narrow a selection."""
+    mesh = mesh_of(obj)
+    if faces is Faces.SELECTED:
+        return int(mesh.total_face_sel)
+    return len(mesh.loops) - 2 * len(mesh.polygons) if faces is Faces.ALL else 0
+
+
 def read_part(obj: Object, faces: Faces, uv_map: str) -> Part:
     with readable(mesh_of(obj)) as mesh:
         mesh.calc_loop_triangles()

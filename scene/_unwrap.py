@@ -9,13 +9,14 @@ from bpy.types import Image, Object
 
 from ..core import Options, Result, UnwrapError, unwrap
 from ..core._arrays import Floats
+from ..core._limits import check_size, memory_guard
 from ..core._request import Progress, TightPacker
 from ._arguments import core_arguments
 from ._aspect import image_aspects
 from ._groups import group_weights
 from ._messages import failure_messages, fault_messages, summary
 from ._packer import pack_tightly
-from ._read import Faces, Part, mesh_of, read_part
+from ._read import Faces, Part, least_triangles, mesh_of, read_part
 from ._write import add_seams, select_new_uvs, writable_uv_map, write_uvs
 
 
@@ -37,6 +38,7 @@ class Job:
     warnings: list[str]
     mark_seams: bool = False  # write the new cuts as seams
 
+    @memory_guard()
     def compute(
         self, progress: Progress | None = None, packer: TightPacker = pack_tightly
     ) -> Result:
@@ -70,6 +72,7 @@ def unwrap_objects(objects: Iterable[Object], options: Options, **settings: Any)
     return job.write(job.compute())
 
 
+@memory_guard()
 def read_job(
     objects: Iterable[Object],
     options: Options,
@@ -87,6 +90,7 @@ def read_job(
     """Read each mesh once, as its first object scales it."""
     first_users = {obj.data: obj for obj in reversed(list(objects))}
     users = sorted(first_users.values(), key=lambda obj: obj.name_full)
+    check_size(sum(least_triangles(obj, faces) for obj in users))
     parts = [read_part(obj, faces, writable_uv_map(obj, uv_map)) for obj in users]
     parts = [part for part in parts if len(part.triangles)]
     if not parts:

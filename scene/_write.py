@@ -1,5 +1,6 @@
 """Choose a UV map, and write UVs to it without touching anything else."""
 
+import sys
 from typing import Any
 
 import bmesh
@@ -8,11 +9,12 @@ import numpy as np
 from bpy.types import Mesh, Object
 
 from ..core import UnwrapError
-from ..core._arrays import Floats, Ints
-from ._bulk import attribute, seam_flags
+from ..core._arrays import Floats, Ints, to_points
+from ._bulk import attribute, is_indexed, readable, seam_flags
 from ._read import mesh_of, read_uvs
 
 _UV_SLOTS = 8
+_BMESH_STATE = ("select_mode", "uv_select_sync_valid")  # the latter from Blender 5
 _NAME_BYTES = 63
 # Blender lists these among the attributes only in Object Mode, and only while they are in use.
 _BUILT_IN = {"position", "material_index", "sharp_edge", "sharp_face", "uv_seam", "custom_normal"}
@@ -46,19 +48,47 @@ def write_uvs(mesh: Mesh, uv_map: str, polygons: Ints, corners: Ints, uv: Floats
     """Set the UVs (T, 3, 2) of `corners` (T, 3), which cover whole `polygons` (T,)."""
     if uv_map not in mesh.uv_layers:
         mesh.uv_layers.new(name=uv_map)
-    if mesh.is_editmode:
-        _write_edited(mesh, uv_map, polygons, corners, uv)
-    else:
-        values = read_uvs(mesh, uv_map)
-        values[corners] = uv
-        # Not `layer.uv`: in 4.x that writes into memory which undo steps and mesh copies share.
-        stored: Any = mesh.attributes[uv_map]
-        stored.data.foreach_set("vector", values.ravel())
+    if not mesh.is_editmode:
+        _write_in_bulk(mesh, uv_map, corners, uv)
         mesh.update()
+    elif _is_worth_reloading(mesh, len(polygons)):
+        _write_by_reloading(mesh, uv_map, corners, uv)
+    else:
+        _write_edited(mesh, uv_map, polygons, corners, uv)
+
+
+def _write_in_bulk(mesh: Mesh, uv_map: str, corners: Ints, uv: Floats) -> None:
+    values = read_uvs(mesh, uv_map)
+    values.view(np.complex64)[corners, 0] = to_points(uv)
+    # Not `layer.uv`: in 4.x that writes into memory which undo steps and mesh copies share.
+    stored: Any = mesh.attributes[uv_map]
+    stored.data.foreach_set("vector", values.ravel())
+
+
+def _is_worth_reloading(mesh: Mesh, triangles: int) -> bool:
+    """Reloading is several times as fast for a whole mesh, but nothing may refer to its elements,
+    as a script does that holds the BMesh.
+    """
+    edited, unshared = bmesh.from_edit_mesh(mesh), object()
+    if 2 * triangles < len(edited.faces) or sys.getrefcount(edited) > sys.getrefcount(unshared):
+        return False
+    return not is_indexed(mesh)
+
+
+def _write_by_reloading(mesh: Mesh, uv_map: str, corners: Ints, uv: Floats) -> None:
+    edited: Any = bmesh.from_edit_mesh(mesh)
+    state = {name: getattr(edited, name) for name in _BMESH_STATE if hasattr(edited, name)}
+    with readable(mesh) as copy:
+        _write_in_bulk(copy, uv_map, corners, uv)
+        edited.clear()
+        edited.from_mesh(copy)
+    for name, value in state.items():
+        setattr(edited, name, value)
+    bmesh.update_edit_mesh(mesh)
 
 
 def _write_edited(mesh: Mesh, uv_map: str, polygons: Ints, corners: Ints, uv: Floats) -> None:
-    """BMesh has no bulk access. Leaving Edit Mode would, but it kills a script's BMesh too."""
+    """Corner by corner, as BMesh has no bulk access."""
     edited: Any = bmesh.from_edit_mesh(mesh)
     layer, faces = edited.loops.layers.uv[uv_map], edited.faces
     faces.ensure_lookup_table()

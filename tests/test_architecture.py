@@ -42,7 +42,7 @@ def test_imports_point_one_way(package):
     assert own <= MAY_IMPORT[package]
     assert "bff_unwrap" not in outside
     if package == "core":
-        assert outside - sys.stdlib_module_names == {"numpy", "scipy", "sksparse"}
+        assert outside - sys.stdlib_module_names == {"numpy", "scipy", "sksparse", "kvxopt"}
 
 
 @pytest.mark.parametrize(

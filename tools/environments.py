@@ -16,7 +16,7 @@ BLENDERS = {
     "5.2": ("3.13", ["bpy==5.2.*"]),
 }
 TESTED = ("4.5", "5.2")
-WITH_CHOLMOD = "4.5"  # the others run on SuperLU alone, as the extension does
+WITH_CHOLMOD = "4.5"  # for scikit-sparse; all have SuperLU and kvxopt, as the extension does
 
 _LINTERS = [
     "ruff==0.17.8",
@@ -51,7 +51,7 @@ def blender(version: str) -> Path:
     """The interpreter of an environment with this bpy, and the checkout installed in place."""
     base = _python_for(version)
     system.ensure_blender_libraries()
-    packages = [*BLENDERS[version][1], "pytest", "pillow>=10.1", "-e", f"{ROOT}[cluster]"]
+    packages = [*BLENDERS[version][1], "pytest", "pillow>=10.1", "-e", f"{ROOT}[cluster,fast]"]
     return _environment(f"blender-{version}", base, packages)
 
 

@@ -1,4 +1,4 @@
-"""Build the extension zips with Blender's own tool, SciPy bundled."""
+"""Build the extension zips with Blender's own tool, SciPy and kvxopt bundled."""
 
 from __future__ import annotations
 
@@ -19,6 +19,13 @@ PLATFORMS = {
 # One SciPy per Python that Blender ships. 1.16 does not import on Blender 4.3's NumPy 1.24,
 # and 1.15 has no wheel for Windows on ARM. NumPy itself comes with Blender.
 _SCIPY = {"3.11": "1.15.3", "3.13": "1.16.3"}
+# kvxopt's wheels ask for newer systems than Blender does. Where one does not load, SuperLU is used.
+_KVXOPT = {
+    "linux-x64": ("1.3.3.3", "manylinux_2_28_x86_64"),
+    "windows-x64": ("1.3.3.3", "win_amd64"),
+    "macos-arm64": ("1.3.3.3", "macosx_15_0_arm64"),
+    "macos-x64": ("1.3.2.3", "macosx_13_0_x86_64"),
+}
 
 
 def build(python: Path, platforms: Sequence[str], output: Path) -> list[Path]:
@@ -27,7 +34,7 @@ def build(python: Path, platforms: Sequence[str], output: Path) -> list[Path]:
     output.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory() as folder:
         source = Path(folder) / "source"
-        _stage(source, platforms, [w for p in platforms for w in _scipy_wheels(python, p)])
+        _stage(source, platforms, [w for p in platforms for w in _wheels(python, p)])
         run(
             python,
             tool,
@@ -44,15 +51,20 @@ def build(python: Path, platforms: Sequence[str], output: Path) -> list[Path]:
         return [Path(shutil.move(str(path), output / path.name)) for path in zips]
 
 
-def _scipy_wheels(python: Path, platform: str) -> list[Path]:
+def _wheels(python: Path, platform: str) -> list[Path]:
     wheels: list[Path] = []
-    for python_version, version in _SCIPY.items():
-        folder = ROOT / "build" / "wheels" / f"{platform}-{python_version}-{version}"
-        if not any(folder.glob("*.whl")):
-            target = ("--python-version", python_version, "--platform", PLATFORMS[platform])
-            plain = ("--quiet", "--no-deps", "--only-binary=:all:")
-            run(python, "-m", "pip", "download", f"scipy=={version}", *target, *plain, "-d", folder)
-        wheels += folder.glob("*.whl")
+    for python_version, scipy in _SCIPY.items():
+        kvxopt, tag = _KVXOPT[platform]
+        for name, version, wanted in (
+            ("scipy", scipy, PLATFORMS[platform]),
+            ("kvxopt", kvxopt, tag),
+        ):
+            folder = ROOT / "build" / "wheels" / f"{platform}-{python_version}-{version}"
+            if not any(folder.glob("*.whl")):
+                target = ("--python-version", python_version, "--platform", wanted, "-d", folder)
+                plain = ("--quiet", "--no-deps", "--only-binary=:all:")
+                run(python, "-m", "pip", "download", f"{name}=={version}", *target, *plain)
+            wheels += folder.glob("*.whl")
     return wheels
 
 

@@ -29,7 +29,7 @@ def flatten_all(surface: Surface, request: Request, ledger: Ledger) -> list[Flat
     has_cones = request.cones.islands(surface) > 0
     if options.shape != "FREE":
         ledger.note(surface, has_cones, "had cones, which play a part only with the free shape")
-        return _shaped(surface, request, ledger)
+        return _repaired(_shaped(surface, request, ledger), request)
     coned = has_cones.copy()
     if options.cuts != "NONE":
         coned |= (surface.loop_counts == 0) | (surface.genus > 0) | (options.cone_count > 0)
@@ -41,11 +41,14 @@ def flatten_all(surface: Surface, request: Request, ledger: Ledger) -> list[Flat
     if options.cuts != "NONE" and flats:
         flat = joined(flats)
         limit = options.max_distortion if options.cuts == "AUTO" else _TOO_DISTORTED
-        again = area_distortion(flat.surface, flat.corners) > limit
+        again = area_distortion(flat.surface, flat.areas) > limit
         again &= ~_is_steered(flat.surface, request)
         rest.append(flat.surface.only(again))
         flats = [flat.only(~again)] if not again.all() else []
-    cut = [flat for part in rest for flat in _with_cones(part, request, ledger)]
+    flats = _repaired(flats, request)
+    cut = [
+        flat for part in rest if part.island_count for flat in _with_cones(part, request, ledger)
+    ]
     if options.cuts == "AUTO":
         flats, cut = [], flats + cut
     if cut and options.cuts != "NONE":
@@ -63,7 +66,10 @@ def _is_steered(surface: Surface, request: Request) -> Bools:
 def _as_they_are(surface: Surface, request: Request, ledger: Ledger) -> list[Flat]:
     surface = ledger.set_aside(surface, surface.loop_counts == 0, Status.CLOSED)
     surface = ledger.set_aside(surface, surface.genus > 0, Status.HANDLES)
-    flats = solved_apart(lambda part: flatten_to_shape(part, request, ledger), surface, ledger)
+    return solved_apart(lambda part: flatten_to_shape(part, request, ledger), surface, ledger)
+
+
+def _repaired(flats: list[Flat], request: Request) -> list[Flat]:
     return [repair(flat, tick=lambda: request.progress("Repairing", 0.1)) for flat in flats]
 
 
@@ -107,7 +113,7 @@ def _parted(flat: Flat, whole: Surface, request: Request, ledger: Ledger) -> Fla
     aimed = (~marked | (options.cuts == "AUTO")) & (not options.cone_count) & (not options.relax)
     ledger.note(
         surface,
-        aimed & (area_distortion(surface, flat.corners) > options.max_distortion + 1e-6),
+        aimed & (area_distortion(surface, flat.areas) > options.max_distortion + 1e-6),
         f"could not reach an area distortion of {options.max_distortion:g}, and took the best map",
     )
     plain = ~marked & ~steered & (not options.cone_count) & (not options.quarter_turns)
@@ -136,7 +142,7 @@ def _squared(flat: Flat) -> Flat:
 def _unflipped(flat: Flat, ledger: Ledger) -> Flat:
     """A flip that the cuts' match would keep is the worse fault of the two."""
     surface, island = flat.surface, flat.surface.vertex_island
-    folded = group_any(faulty_triangles(surface, flat.corners), surface.island, len(flat.pose))
+    folded = group_any(faulty_triangles(surface, flat.areas), surface.island, len(flat.pose))
     folded &= group_any(np.isfinite(flat.cones), island, len(folded))
     if not folded.any():
         return flat

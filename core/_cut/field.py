@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from .._arrays import Array, Bools, Floats, Ints, group_argmax, group_sum
-from .._flatten.laplace import cotan_laplacian, factor_without
+from .._flatten.laplace import Reduced, cotan_laplacian
 from .._mesh.surface import Surface
 
 # The share of the weight that vertices get alike, so that a spike too thin to count by its area
@@ -24,7 +24,7 @@ class ScaleField:
         outer, holes = surface.loops.only(is_outer), surface.loops.only(~is_outer)
         self.closed = surface.loop_counts == 0
         pinned = group_argmax(np.zeros(len(island)), island, count)[self.closed]
-        self._unknowns, self._factor = factor_without(
+        self._problem = Reduced(
             cotan_laplacian(surface), island, np.concatenate([outer.vertices, pinned]), holes
         )
         self.site = np.arange(len(island))  # the vertex that stands for each; -1 on outer loops
@@ -53,8 +53,7 @@ class ScaleField:
         columns = source.reshape(len(source), -1)
         net = (self._members @ columns) * self.closed[:, None]
         columns = columns - self.mass[:, None] * net[self.surface.vertex_island]
-        solution = self._unknowns @ self._factor.solve_columns(self._unknowns.T @ columns)
-        return solution.reshape(source.shape)
+        return self._problem.solve(columns).reshape(source.shape)
 
     def centred(self, values: Floats) -> Floats:
         """Less their mean on each island, for one column or several."""

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csc_matrix, csr_matrix
-from scipy.sparse.linalg import spilu, spsolve_triangular
+from scipy.sparse.linalg import spsolve_triangular
 
 from .._arrays import Bools, Floats, Ints, Points, to_points, to_uv
 from .._mesh.surface import Surface
-from .factor import SolveError, symmetric_lu
 from .laplace import Laplace
+from .ordered import elimination_order, factor_in_order
 
 _SHORT_BOUNDARY = 400
 _LONG_BOUNDARY = 6000  # its dense block takes 290 MB
@@ -55,15 +55,13 @@ class _Interior:
 
     def __init__(self, matrix: csr_matrix, rim: Ints) -> None:
         inner = np.setdiff1d(np.arange(matrix.shape[0]), rim)
-        inner = inner[_elimination_order(matrix[inner][:, inner].tocsc())]
+        inner = inner[elimination_order(matrix[inner][:, inner].tocsc())]
         order, count = np.concatenate([inner, rim]), len(inner)
         ordered = matrix[order][:, order].tocsc()
         ordered[-1, -1] *= 2  # makes it definite, and touches only the block's last entry
-        lu = symmetric_lu(ordered, "NATURAL")
-        if (lu.perm_r != np.arange(len(order))).any():
-            raise SolveError("a pivot vanished")
-        lower, last = lu.L, lu.L[count:, count:].toarray()
-        block = last * lu.U.diagonal()[count:] @ last.T
+        lower, pivots = factor_in_order(ordered)
+        last = lower[count:, count:].toarray()
+        block = last * pivots[count:] @ last.T
         np.fill_diagonal(block, block.diagonal() - block.sum(axis=1))  # constants have no flux
         self.schur_complement: Floats = block
         # SciPy solves a lower triangle several times as fast as an upper one, so Lᵀ is reversed.
@@ -89,18 +87,3 @@ def _substitute(triangle: csc_matrix, rhs: Floats, lower: bool) -> Floats:
         return rhs
     # All that is overwritten is the diagonal, with the ones that it already has.
     return spsolve_triangular(triangle, rhs, lower, overwrite_A=True, unit_diagonal=True)
-
-
-def _elimination_order(matrix: csc_matrix) -> Ints:
-    """SuperLU's minimum degree order, which SciPy reveals cheaply only by dropping all entries."""
-    if matrix.shape[0] < 2:
-        return np.arange(matrix.shape[0])
-    empty = spilu(
-        matrix,
-        drop_tol=1e30,
-        fill_factor=1,
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        options={"SymmetricMode": True},
-    )
-    return np.argsort(empty.perm_c)

@@ -1,7 +1,9 @@
 """Sparse factorization behind one interface, with every solve checked."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
@@ -36,16 +38,53 @@ def symmetric_lu(matrix: csc_matrix, ordering: str) -> SuperLU:
             options={"SymmetricMode": True},
         )
     except RuntimeError as error:
+        if "alloc" in str(error).lower():
+            raise MemoryError from error
         raise SolveError(str(error)) from error
 
 
 def cholmod(matrix: csc_matrix) -> Solve:
+    """Through scikit-sparse."""
     from sksparse.cholmod import CholmodError, cholesky
 
     try:
         return cholesky(matrix, ordering_method="amd")
     except CholmodError:
         return superlu(matrix)  # LU survives a pivot that rounding pushed just below zero
+
+
+def kvxopt(matrix: csc_matrix) -> Solve:
+    """CHOLMOD through kvxopt, which has wheels and a fast BLAS of its own."""
+    from kvxopt import cholmod as library
+    from kvxopt import matrix as dense
+
+    triangle = kvxopt_triangle(matrix)
+    try:
+        factor = library.symbolic(triangle)
+        library.numeric(triangle, factor)
+        library.solve(
+            factor, dense(np.empty((matrix.shape[0], 0), matrix.dtype))
+        )  # tells of failure
+    except ArithmeticError:
+        return superlu(matrix)
+    kind = matrix.dtype
+
+    def solve(rhs: Array) -> Array:
+        solution = dense(np.asfortranarray(rhs, kind))
+        library.solve(factor, solution)
+        return np.asarray(solution).reshape(rhs.shape)
+
+    return solve
+
+
+def kvxopt_triangle(matrix: csc_matrix) -> Any:
+    from kvxopt import matrix as dense
+    from kvxopt import spmatrix as sparse
+
+    columns = np.repeat(np.arange(matrix.shape[0], dtype=np.int64), np.diff(matrix.indptr))
+    lower = matrix.indices >= columns
+    entries = matrix.data[lower], matrix.indices[lower].astype(np.int64), columns[lower]
+    return sparse(*map(dense, entries), matrix.shape)
 
 
 def _dense(matrix: Array) -> Solve:
@@ -58,11 +97,24 @@ def _dense(matrix: Array) -> Solve:
 
 @cache
 def default_backend() -> Backend:
-    try:
-        from sksparse.cholmod import Factor as _  # noqa: F401  (0.5 has another interface)
-    except (ImportError, ValueError):  # the latter if it was built for another NumPy
-        return superlu
-    return cholmod
+    """The fastest that loads. A wheel for another system or NumPy fails in many ways."""
+    for backend in (kvxopt, cholmod):
+        with suppress(Exception):
+            if abs(backend(csc_matrix([[4.0]]))(np.ones(1))[0] - 0.25) < 1e-9:
+                return backend
+    return superlu
+
+
+def solver_name() -> str:
+    names: dict[Backend, str] = {kvxopt: "CHOLMOD (kvxopt)", cholmod: "CHOLMOD (scikit-sparse)"}
+    return names.get(default_backend(), "SuperLU")
+
+
+def _by_columns(matrix: spmatrix) -> csc_matrix:
+    """A real symmetric matrix's rows are its columns, which spares transposing it."""
+    columns = matrix.T if matrix.format == "csr" and matrix.dtype.kind == "f" else matrix.tocsc()
+    columns.sum_duplicates()
+    return columns
 
 
 class Factor:
@@ -75,15 +127,17 @@ class Factor:
     def __init__(self, matrix: spmatrix | Array, island: Ints) -> None:
         self._island = island
         self._solve: Solve = np.copy
-        self._matrix = csc_matrix(matrix).sorted_indices() if issparse(matrix) else matrix
+        self._matrix = _by_columns(matrix) if issparse(matrix) else matrix
         self._diagonal = self._matrix.diagonal()
         if len(island):
             self._solve = (default_backend() if issparse(matrix) else _dense)(self._matrix)
 
     def solve(self, rhs: Array) -> Array:
-        """Solve for one real or complex right-hand side (N,)."""
+        """Solve for one real or complex right-hand side (N,), or several real ones (N, K)."""
         solution = self.solve_unchecked(rhs)
-        self._check(solution, rhs)
+        self._check(
+            *((solution, rhs) if rhs.ndim == 1 else (solution.sum(axis=1), rhs.sum(axis=1)))
+        )
         return solution
 
     def solve_unchecked(self, rhs: Array) -> Array:
@@ -91,12 +145,6 @@ class Factor:
         if np.iscomplexobj(rhs) and not np.iscomplexobj(self._matrix):
             return to_points(self._solve(to_uv(rhs)))
         return self._solve(rhs)
-
-    def solve_columns(self, rhs: Array) -> Array:
-        """Solve for several real right-hand sides (N, K)."""
-        solution = self._solve(rhs)
-        self._check(solution.sum(axis=1), rhs.sum(axis=1))
-        return solution
 
     def _check(self, solution: Array, rhs: Array) -> None:
         if not np.isfinite(solution).all():

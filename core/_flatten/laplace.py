@@ -3,9 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_matrix, csr_matrix, diags, issparse
+from scipy.sparse import csr_matrix, issparse
 
-from .._arrays import Bools, Floats, Ints, Points, group_sum
+from .._arrays import Array, Bools, Floats, Ints, Points, group_sum
 from .._mesh.loops import Loops
 from .._mesh.surface import Surface
 from .factor import Factor
@@ -15,16 +15,20 @@ _SCALE_LIMIT = 100
 
 def cotan_laplacian(surface: Surface) -> csr_matrix:
     """The positive semidefinite matrix A (section 4.1)."""
-    weights = surface.cotangents[:, [2, 0, 1]].ravel() / 2
-    return laplacian(surface.triangles, weights, surface.vertex_count)
+    tail, head = surface.triangles.ravel(), surface.triangles[:, [1, 2, 0]].ravel()
+    own, rim = surface.cotangents[:, [2, 0, 1]].ravel() / 2, surface.loops.halfedges
+    weights = own + np.append(own, 0)[surface.twin]
+    tail, head = np.append(tail, head[rim]), np.append(head, tail[rim])
+    return laplacian(tail, head, np.append(weights, own[rim]), surface.vertex_count)
 
 
-def laplacian(triangles: Ints, weights: Floats, size: int) -> csr_matrix:
-    """The graph Laplacian for one weight per half-edge."""
-    tail, head = triangles.ravel(), triangles[:, [1, 2, 0]].ravel()
-    one_way = coo_matrix((weights, (tail, head)), shape=(size, size)).tocsr()
-    degrees = group_sum(weights, tail, size) + group_sum(weights, head, size)
-    return csr_matrix(diags(degrees) - one_way - one_way.T)
+def laplacian(tail: Ints, head: Ints, weights: Floats, size: int) -> csr_matrix:
+    """The Laplacian of a graph whose edges are listed in both directions."""
+    entries = np.append(-weights, group_sum(weights, tail, size))
+    rows, columns = (
+        np.concatenate([ends, np.arange(size)], dtype=np.int32) for ends in (tail, head)
+    )
+    return csr_matrix((entries, (rows, columns)), (size, size))
 
 
 def area_form(loops: Loops, size: int) -> csr_matrix:
@@ -32,9 +36,9 @@ def area_form(loops: Loops, size: int) -> csr_matrix:
 
     The conformal energy is conj(f) (A - S) f / 2, so a holomorphic map has A f = S f.
     """
-    entries = np.full(len(loops.vertices), -0.5j)
-    forward = coo_matrix((entries, (loops.vertices, loops.vertices[loops.next])), (size, size))
-    return csr_matrix(forward + forward.conj().T)
+    tail, head = loops.vertices, loops.vertices[loops.next]
+    entries = np.repeat([-0.5j, 0.5j], len(tail))
+    return csr_matrix((entries, (np.append(tail, head), np.append(head, tail))), (size, size))
 
 
 class Laplace:
@@ -67,8 +71,7 @@ class Laplace:
         """The scale factors that go with the angles, zero in the mean along each loop (4.3.2)."""
         source = self._source.copy()
         source[self._outer.vertices] -= exterior_angles
-        unknowns, factor = self._neumann
-        scale = -(unknowns @ factor.solve(unknowns.T @ source))[self._outer.vertices]
+        scale = -self._neumann.solve(source)[self._outer.vertices]
         return scale - self.outer.mean(scale, self.outer.dual(self.lengths))[self.outer.loop]
 
     def scaled_lengths(self, log_scale: Floats) -> Floats:
@@ -80,8 +83,7 @@ class Laplace:
         """The scale at each node that flattens the surface, given it on the outer loops (4.2)."""
         scale = np.zeros(len(self._island))
         scale[self._outer.vertices] = log_scale
-        unknowns, factor = self._dirichlet
-        return scale - unknowns @ factor.solve(unknowns.T @ (self._source + self.matrix @ scale))
+        return scale - self._dirichlet.solve(self._source + self.matrix @ scale)
 
     def harmonic_extension(self, curve: Points) -> Points:
         """The most conformal map (V,) that takes the outer loops exactly to `curve` (4.4)."""
@@ -104,9 +106,11 @@ class Laplace:
         free = islands[island]
         free[self.outer.vertices[self.outer.first]] = False  # fixes each island's translation
         # Solving for the change alone leaves an exact map exact, however long the island.
-        error = area_form(self.surface.loops, len(harmonic)) @ harmonic - self.matrix @ harmonic
+        loops, error = self.surface.loops, -(self.matrix @ harmonic)
+        rim = harmonic[loops.vertices]
+        error[loops.vertices] += 0.5j * (rim[loops.previous] - rim[loops.next])  # S f
         flat = harmonic.copy()
-        flat[free] += Factor(self.matrix[free][:, free], island[free]).solve(error[free]) / 2
+        flat[free] += Factor(_principal(self.matrix, free), island[free]).solve(error[free]) / 2
         return flat
 
     @cached_property
@@ -122,21 +126,21 @@ class Laplace:
 
     def _inside(self, rhs: Points) -> Points:
         """Solve the conformal energy's equations with the outer loops held at zero."""
-        unknowns, factor = self._dirichlet
-        solution = unknowns @ factor.solve(unknowns.T @ rhs)
+        every_island_has_holes = (self.surface.loop_counts > 1).all()
+        solution = np.zeros_like(rhs) if every_island_has_holes else self._dirichlet.solve(rhs)
         if self.holes.count:
             free, factor = self._around_holes
             solution[free] = factor.solve(rhs[free])
         return solution
 
     @cached_property
-    def _dirichlet(self) -> tuple[csr_matrix, Factor]:
-        return factor_without(self.matrix, self._island, self._outer.vertices, self._holes)
+    def _dirichlet(self) -> "Reduced":
+        return Reduced(self.matrix, self._island, self._outer.vertices, self._holes)
 
     @cached_property
-    def _neumann(self) -> tuple[csr_matrix, Factor]:
+    def _neumann(self) -> "Reduced":
         pinned = self._outer.vertices[self._outer.first]
-        return factor_without(self.matrix, self._island, pinned, self._holes)
+        return Reduced(self.matrix, self._island, pinned, self._holes)
 
     @cached_property
     def _around_holes(self) -> tuple[Ints, Factor]:
@@ -144,25 +148,53 @@ class Laplace:
         movable = (self.surface.loop_counts > 1)[self._island]
         movable[self._outer.vertices] = False
         free = np.flatnonzero(movable)
-        area = area_form(self._holes, len(movable))[free][:, free]
-        energy = self.matrix[free][:, free] - (area if issparse(self.matrix) else area.toarray())
+        area = _principal(area_form(self._holes, len(movable)), movable)
+        energy = _principal(self.matrix, movable) - (
+            area if issparse(self.matrix) else area.toarray()
+        )
         return free, Factor(energy, self._island[free])
 
 
-def factor_without(
-    matrix: csr_matrix, island: Ints, fixed: Ints, holes: Loops
-) -> tuple[csr_matrix, Factor]:
-    """Factor the problem that has one unknown per hole, and one per other node that is not fixed.
+class Reduced:
+    """The problem with one unknown per hole, and one per other node that is not fixed, factored."""
 
-    The matrix returned with it spreads those unknowns to the nodes.
-    """
-    single = np.ones(len(island), bool)
-    single[fixed] = single[holes.vertices] = False
-    nodes = np.flatnonzero(single)
-    rows = np.concatenate([nodes, holes.vertices])
-    columns = np.concatenate([np.arange(len(nodes)), len(nodes) + holes.loop])
-    shape = (len(island), len(nodes) + holes.count)
-    unknowns = csr_matrix((np.ones(len(rows)), (rows, columns)), shape)
-    owners = island[np.concatenate([nodes, holes.vertices[holes.first]])]
-    reduced = unknowns.T @ matrix @ unknowns if holes.count else matrix[nodes][:, nodes]
-    return unknowns, Factor(reduced, owners)
+    def __init__(self, matrix: csr_matrix, island: Ints, fixed: Ints, holes: Loops) -> None:
+        single = np.ones(len(island), bool)
+        single[fixed] = single[holes.vertices] = False
+        self._nodes, self._holes = np.flatnonzero(single), holes
+        owners = island[np.append(self._nodes, holes.vertices[holes.first])]
+        self._factor = Factor(
+            self._merged(matrix) if holes.count else _principal(matrix, single), owners
+        )
+
+    def solve(self, source: Array) -> Array:
+        """For one column or several. Fixed nodes get zero, and each hole one value all round."""
+        nodes, holes, solution = self._nodes, self._holes, np.zeros_like(source)
+        rhs = source[nodes]
+        if holes.count:
+            rhs = np.concatenate([rhs, holes.sum(source[holes.vertices])])
+        found = self._factor.solve(rhs)
+        solution[nodes], solution[holes.vertices] = (
+            found[: len(nodes)],
+            found[len(nodes) + holes.loop],
+        )
+        return solution
+
+    def _merged(self, matrix: csr_matrix) -> csr_matrix:
+        nodes, holes = self._nodes, self._holes
+        rows = np.append(np.arange(len(nodes)), len(nodes) + holes.loop)
+        entries = np.ones(len(rows)), (rows, np.append(nodes, holes.vertices))
+        gather = csr_matrix(entries, (len(nodes) + holes.count, matrix.shape[0]))
+        return gather @ (gather @ matrix).T
+
+
+def _principal(matrix: csr_matrix, kept: Bools) -> csr_matrix:
+    """The rows and columns that are `kept`, at less cost than SciPy's indexing twice."""
+    if not issparse(matrix):
+        return matrix[kept][:, kept]
+    entries = np.flatnonzero(np.repeat(kept, np.diff(matrix.indptr)) & kept[matrix.indices])
+    starts = np.append(np.searchsorted(entries, matrix.indptr[:-1][kept]), len(entries))
+    columns = (np.cumsum(kept, dtype=np.int32) - 1)[matrix.indices[entries]]
+    return csr_matrix(
+        (matrix.data[entries], columns, starts.astype(np.int32)), (len(starts) - 1,) * 2
+    )

@@ -25,7 +25,7 @@ def arrange(flat: Flat, old: Points, request: Request, ledger: Ledger) -> Points
     loose = flat.pose < Pose.FILL
 
     def pack(chosen: np.ndarray, obstacles: Obstacles) -> None:
-        part, present = flat.only(chosen), old[chosen[surface.island]]
+        part, present = flat.only(chosen), old if chosen.all() else old[chosen[surface.island]]
         uv[chosen[island]] = _packed(part, present, tiles[chosen], obstacles, request, ledger)
 
     # An island with one pin takes the size and turn that packing would give it.

@@ -14,7 +14,7 @@ from .._errors import UnwrapError
 
 Space = tuple[float, float, float, float]  # left, bottom, right, top
 
-_ONE_BY_ONE = 48
+_ONE_BY_ONE, _FEW = 48, 8
 _MOST_SPACES = 64
 _PRECISION = 0.004  # of the side found
 _GRID = 2**20
@@ -60,7 +60,8 @@ def _search_side(
     if len(sizes) > np.ceil(1 / max(margin, 1e-9) - 1) ** 2:
         raise _margin_error(len(sizes), margin)
     failed = _least_side(sizes, shape, margin)
-    for growth in (1, 1.08, 1.15, *[2] * 12):
+    # Many boxes never fill the least side, so trying it would waste a pass.
+    for growth in (*[1] * (len(sizes) <= _FEW), 1.06, 1.1, 1.15, *[2] * 12):
         best = _try_side(sizes, shape, margin, failed * growth, obstacles(failed * growth))
         if best:
             break
@@ -100,32 +101,38 @@ def _try_side(
     for low, high in obstacles:
         low, high = low - gap / 2, high + gap / 2
         spaces = _without(spaces, (low.real, low.imag, high.real, high.imag))
+    singles = [boxes[:_ONE_BY_ONE].tolist() for boxes in padded]
     done = 0
     while done < len(sizes):
-        choice = _best_space(spaces, complex(padded[0][done]), complex(padded[1][done]))
-        if choice is None:
+        single = done < _ONE_BY_ONE
+        size, other = (singles[n][done] if single else complex(padded[n][done]) for n in (0, 1))
+        if (choice := _best_space(spaces, size, other)) is None:
             return None
         (left, bottom, right, top), turn = choice
-        if done < _ONE_BY_ONE:
-            offsets, used = np.zeros(1, complex), complex(padded[turn][done])
+        if single:
+            corners[done], turned[done] = complex(left, bottom), turn
+            done, used = done + 1, other if turn else size
         else:
             offsets, used = _shelve(padded[turn][done:], complex(right - left, top - bottom), turn)
-        corners[done : done + len(offsets)] = complex(left, bottom) + gap / 2 + offsets
-        turned[done : done + len(offsets)] = turn
-        done += len(offsets)
+            placed, done = slice(done, done + len(offsets)), done + len(offsets)
+            corners[placed], turned[placed] = complex(left, bottom) + offsets, turn
         spaces = _without(spaces, (left, bottom, left + used.real, bottom + used.imag))
-    return Packing(corners, turned, side)
+    return Packing(corners + gap / 2, turned, side)
 
 
 def _best_space(spaces: list[Space], size: complex, turned: complex) -> tuple[Space, bool] | None:
     """The space, and whether to turn the box, that leaves the thinnest strip beside it."""
-    best, least = None, (np.inf, np.inf)
-    for turn, box in ((False, size), (True, turned)):
+    best, least, second = None, np.inf, np.inf
+    for turn, width, height in ((False, size.real, size.imag), (True, turned.real, turned.imag)):
         for space in spaces:
-            across, above = space[2] - space[0] - box.real, space[3] - space[1] - box.imag
-            left_over = (across, above) if across < above else (above, across)
-            if left_over[0] >= 0 and left_over < least:
-                best, least = (space, turn), left_over
+            if (thin := space[2] - space[0] - width) < 0 or (
+                wide := space[3] - space[1] - height
+            ) < 0:
+                continue
+            if wide < thin:
+                thin, wide = wide, thin
+            if thin < least or (thin == least and wide < second):
+                best, least, second = (space, turn), thin, wide
     return best
 
 
@@ -157,9 +164,14 @@ def _without(spaces: list[Space], taken: Space) -> list[Space]:
         elif x0 == right or x1 == left or y0 == top or y1 == bottom:
             beside.append(space)
         else:
-            pieces += [(left, bottom, x0, top), (x1, bottom, right, top)]
-            pieces += [(left, bottom, right, y0), (left, y1, right, top)]
-    pieces = [p for p in pieces if p[2] - p[0] >= 1 and p[3] - p[1] >= 1]
+            if x0 - left >= 1:
+                pieces.append((left, bottom, x0, top))
+            if right - x1 >= 1:
+                pieces.append((x1, bottom, right, top))
+            if y0 - bottom >= 1:
+                pieces.append((left, bottom, right, y0))
+            if top - y1 >= 1:
+                pieces.append((left, y1, right, top))
     # Every piece touches `taken`, so only a space that does too can contain it.
     for piece in sorted(pieces, key=_area, reverse=True):
         if not _is_contained(piece, beside):
@@ -170,7 +182,10 @@ def _without(spaces: list[Space], taken: Space) -> list[Space]:
 
 def _is_contained(piece: Space, spaces: list[Space]) -> bool:
     x0, y0, x1, y1 = piece
-    return any(x0 >= s[0] and y0 >= s[1] and x1 <= s[2] and y1 <= s[3] for s in spaces)
+    for left, bottom, right, top in spaces:
+        if x0 >= left and y0 >= bottom and x1 <= right and y1 <= top:
+            return True
+    return False
 
 
 def _area(space: Space) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, Points, group_mean, signed_areas
+from .._arrays import Bools, Floats, Ints, Points, group_sum
 from .._mesh.surface import Surface
 
 _Q_LIMIT = 100  # or one crushed triangle would make the mean infinite
@@ -26,25 +26,28 @@ def mean_distortion(
 ) -> tuple[Floats, Floats, Floats]:
     """The measures q, area and stretch of each group of triangles, at the group's best scale."""
     scale, shear = (large + small) / 2, (large - small) / 2
-    scale = scale - group_mean(scale, weights, group, count)[group]
+    shares = weights / (group_sum(weights, group, count) + 1e-300)[group]
+    scale -= group_sum(scale * shares, group, count)[group]
     q, area, angle = (
-        group_mean(values, weights, group, count)
+        group_sum(values * shares, group, count)
         for values in (np.minimum(np.exp(2 * shear), _Q_LIMIT), scale**2, shear**2)
     )
     return q, np.sqrt(area), np.sqrt(area + angle)
 
 
-def flipped_and_collapsed(surface: Surface, corners: Points) -> tuple[Bools, Bools]:
-    """Triangles with surface area that face against their island, and those with no UV area."""
-    areas = signed_areas(corners)
+def flipped_and_collapsed(surface: Surface, areas: Floats) -> tuple[Bools, Bools]:
+    """By their signed UV areas: the triangles that face against their island, and those with none.
+
+    Those with no surface area are neither.
+    """
     if areas.min(initial=1) < 0:
         areas = areas * np.where(surface.island_sum(areas) < 0, -1, 1)[surface.island]
     return surface.has_area & (areas < 0), surface.has_area & (areas == 0)
 
 
-def area_distortion(surface: Surface, corners: Points) -> Floats:
-    """The measure `area` of each island, which needs no singular values."""
-    scale = np.log(np.abs(signed_areas(corners)) / surface.areas + _TINY) / 2
+def area_distortion(surface: Surface, areas: Floats) -> Floats:
+    """The measure `area` of each island, which needs only the areas in the map."""
+    scale = np.log(np.abs(areas) / surface.areas + _TINY) / 2
     weights = surface.weights
     scale -= surface.island_mean(scale, weights)[surface.island]
     return np.sqrt(surface.island_mean(scale**2, weights))

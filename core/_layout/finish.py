@@ -1,8 +1,11 @@
 """Arrange islands, and mend what single precision would flip or crush once they are arranged."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
-from .._arrays import Floats, Points, as_stored, group_any, group_max, signed_areas
+from .._arrays import Floats, Points, group_any, group_max, signed_areas
 from .._flat import Flat
 from .._ledger import Ledger
 from .._relax.repair import faulty_triangles, repair
@@ -13,19 +16,31 @@ _ATTEMPTS = 2
 _STEPS_APART = 3  # of single precision, which rounding cannot close
 
 
-def lay_out(flat: Flat, old: Points, request: Request, ledger: Ledger) -> tuple[Flat, Points]:
-    """The islands, and their UVs (V,). `old` (T, 3) are the present UVs."""
-    surface, uv = flat.surface, arrange(flat, old, request, ledger)
+@dataclass(frozen=True)
+class Layout:
+    flat: Flat
+    uv: Points  # (V,)
+
+    @cached_property
+    def stored_areas(self) -> Floats:
+        """Of the triangles, signed, once the UVs are rounded as Blender will store them."""
+        rounded = self.uv.astype(np.complex64).astype(complex)
+        return signed_areas(rounded.take(self.flat.surface.triangles))
+
+
+def lay_out(flat: Flat, old: Points, request: Request, ledger: Ledger) -> Layout:
+    """`old` (T, 3) are the present UVs."""
+    surface, layout = flat.surface, Layout(flat, arrange(flat, old, request, ledger))
     for _ in range(_ATTEMPTS):
-        faults = faulty_triangles(surface, as_stored(uv)[surface.triangles])
+        faults = faulty_triangles(surface, layout.stored_areas)
         faults[faults] = ~flat.held[surface.triangles[faults]].all(axis=1)
         if not faults.any():
             break
         spoiled = group_any(faults, surface.island, surface.island_count)
-        grain = _grain(flat, uv) * max(request.tile.real, request.tile.imag) * spoiled
+        grain = _grain(flat, layout.uv) * max(request.tile.real, request.tile.imag) * spoiled
         flat = repair(flat, grain, lambda: request.progress("Repairing", 0.9))
-        uv = arrange(flat, old, request, ledger)
-    return flat, uv
+        layout = Layout(flat, arrange(flat, old, request, ledger))
+    return layout
 
 
 def _grain(flat: Flat, uv: Points) -> Floats:

@@ -17,6 +17,8 @@ def home_tiles(surface: Surface, old: Points) -> Points:
     UVs that mostly spill over tile borders are a projection or a repeating texture, and
     say nothing about tiles: all islands then go to the first.
     """
+    if old.view(float).min() >= 0 and old.view(float).max() <= 1:
+        return np.zeros(surface.island_count, complex)
     low, size = _bounds(surface, old)
     centre = low + size / 2
     tiles = np.clip(centre.real // 1, 0, _LAST_COLUMN) + 1j * np.clip(

@@ -1,41 +1,56 @@
 """Measure a finished layout, island by island and as a whole."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from .._arrays import Array, Points, as_stored, group_any, signed_areas
+from .._arrays import Array, Floats, Points, cross, group_any, group_sum
+from .._flat import Pose
 from .._mesh.surface import Surface
 from .._result import Quality
 from .distortion import flipped_and_collapsed, log_singular_values, mean_distortion
+from .finish import Layout
 from .overlap import overlap_shares
+from .texels import to_texels
 
 NOTHING = Quality(q=np.nan, area=np.nan, stretch=np.nan, flipped=0, collapsed=0, overlap=np.nan)
 
 
-def measure(surface: Surface, flat: Points, uv: Points) -> tuple[dict[str, Array], Quality]:
-    """Judge shapes on `flat`, which no image aspect has squeezed, and sizes and faults on `uv`."""
-    island, count = surface.island, surface.island_count
-    large, small = log_singular_values(surface, flat[surface.triangles])
-    weights = surface.weights
+def measure(layout: Layout, tile: complex) -> tuple[dict[str, Array], Quality]:
+    """Judge shapes in texel space, which no image's aspect squeezes, and faults as stored."""
+    flat, surface = layout.flat, layout.flat.surface
+    island, count, weights = surface.island, surface.island_count, surface.weights
+    if (stretched := flat.pose == Pose.FILL).any():
+        texels = to_texels(layout.uv, tile)
+        flat = replace(flat, points=np.where(stretched[surface.vertex_island], texels, flat.points))
+    large, small = log_singular_values(surface, flat.corners)
     q, area, stretch = mean_distortion(large, small, weights, island, count)
-    stored = as_stored(uv)
-    flipped, collapsed = flipped_and_collapsed(surface, stored[surface.triangles])
-    overlap = overlap_shares(surface, flat, group_any(flipped, island, count))
+    flipped, collapsed = flipped_and_collapsed(surface, layout.stored_areas)
+    overlap = overlap_shares(surface, flat.points, group_any(flipped, island, count))
     islands: dict[str, Array] = {"q": q, "area": area, "stretch": stretch, "overlap": overlap}
     islands["flipped"] = np.bincount(island[flipped], minlength=count)
     islands["collapsed"] = np.bincount(island[collapsed], minlength=count)
 
-    covered, unplaced = (
-        surface.island_sum(np.abs(signed_areas(z[surface.triangles]))) + np.finfo(float).tiny
-        for z in (uv, flat)
-    )
-    density = (np.log(covered / unplaced) / 2 - np.log(surface.unit))[island]
-    weights = weights * (surface.unit / surface.unit.max())[island] ** 2
-    means = mean_distortion(large + density, small + density, weights, np.zeros_like(island), 1)
+    # The whole has each island's distortion, and that of their differing texel densities.
+    covered, unplaced = (_enclosed(surface, z) for z in (layout.uv, flat.points))
+    shares = surface.island_sum(weights) * (surface.unit / surface.unit.max()) ** 2
+    density = surface.island_mean((large + small) / 2, weights) + np.log(covered / unplaced) / 2
+    density -= np.log(surface.unit)
+    uneven = (density - np.average(density, weights=shares)) ** 2
+    means = np.average([q, area**2 + uneven, stretch**2 + uneven], axis=1, weights=shares)
     return islands, Quality(
         q=means[0].item(),
-        area=means[1].item(),
-        stretch=means[2].item(),
+        area=np.sqrt(means[1]).item(),
+        stretch=np.sqrt(means[2]).item(),
         flipped=int(flipped.sum()),
         collapsed=int(collapsed.sum()),
         overlap=float(np.average(overlap, weights=covered)),
     )
+
+
+def _enclosed(surface: Surface, points: Points) -> Floats:
+    """Each island's area in a map, from its boundary."""
+    loops, rim = surface.loops, points[surface.loops.vertices]
+    rim = rim - rim[loops.first][loops.loop]
+    twice = group_sum(cross(rim, rim[loops.next]), surface.rim_island, surface.island_count)
+    return np.abs(twice) / 2 + 1e-150

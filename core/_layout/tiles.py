@@ -128,7 +128,7 @@ def _interlocked(
 ) -> tuple[Points, float] | None:
     """A layout by silhouettes and its side, if that is smaller. Small islands go in as blocks."""
     surface, points = flat.surface, flat.points.copy()
-    areas = surface.island_sum(np.abs(signed_areas(flat.corners)))
+    areas = surface.island_sum(np.abs(flat.areas))
     if areas.sum() > _FULL_ENOUGH * to_beat**2 * shape.real * shape.imag:
         return None
     rank = np.argsort(np.argsort(-areas, kind="stable"))
@@ -161,6 +161,6 @@ def _tighten(
     """The packer's layout and how much it enlarged the islands, or `uv` if that is no gain."""
     # Turning a squeezed island would distort it.
     surface, may_turn = flat.surface, shape.real == shape.imag and Pose.UPRIGHT not in flat.pose
-    tight = to_points(packer(to_uv(uv), surface.triangles, margin, may_turn))
+    tight = to_points(packer(to_uv(uv).copy(), surface.triangles, margin, may_turn))
     before, after = (np.abs(signed_areas(z[surface.triangles])).sum() for z in (uv, tight))
     return (tight, float(np.sqrt(after / before))) if after > before else (uv, 1.0)

@@ -10,7 +10,8 @@ _SLACK = 1e-6  # of the island's mean edge
 def edge_lengths(positions: Floats, triangles: Ints) -> Floats:
     """Half-edge lengths (T, 3); not finite where a position is not."""
     with np.errstate(invalid="ignore", over="ignore"):
-        edges = positions[triangles[:, [1, 2, 0]]] - positions[triangles]
+        edges = positions.take(triangles[:, [1, 2, 0]], axis=0)
+        edges -= positions.take(triangles, axis=0)
         lengths = np.sqrt(np.einsum("tki,tki->tk", edges, edges))
         extreme = (lengths < 1e-150) | (lengths > 1e150)  # their squares leave the float range
         lengths[extreme] = np.hypot.reduce(edges[extreme], axis=1)
@@ -28,6 +29,8 @@ def mollify(lengths: Floats, island: Ints, count: int) -> Floats:
     """
     a, b, c = lengths.T
     slack = a + b + c - 2 * np.maximum(np.maximum(a, b), c)
+    if not len(slack) or slack.min() >= _SLACK:
+        return lengths
     return lengths + np.maximum(group_max(_SLACK - slack, island, count), 0)[island, None]
 
 

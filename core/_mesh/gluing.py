@@ -2,21 +2,31 @@
 
 import numpy as np
 
-from .._arrays import Array, Bools, Ints, Points, components, group_sum, run_ranks, run_starts
+from .._arrays import (
+    Array,
+    Bools,
+    Ints,
+    Points,
+    group_sum,
+    linked_components,
+    run_ranks,
+    run_starts,
+)
 
 BOUNDARY = -1
+_STEP_ONWARD = np.array([1, 1, -2])
 _SAME_UV = 2e-6
 
 
 def following(halfedges: Ints) -> Ints:
     """The next half-edge in the same triangle, which is also the corner at the head."""
-    return halfedges + np.where(halfedges % 3 == 2, -2, 1)
+    return halfedges + _STEP_ONWARD[halfedges % 3]
 
 
 def connected_triangles(twin: Ints) -> tuple[int, Ints]:
     """Count and label the islands, in the order of their first triangles."""
-    joined = np.flatnonzero(twin > np.arange(len(twin)))
-    return components(len(twin) // 3, joined // 3, twin[joined] // 3)
+    across = np.where(twin == BOUNDARY, np.arange(len(twin)), twin) // 3
+    return linked_components(across.reshape(-1, 3))
 
 
 def find_twins(triangles: Ints, seams: Ints, polygons: Ints) -> Ints:
@@ -32,15 +42,20 @@ def find_twins(triangles: Ints, seams: Ints, polygons: Ints) -> Ints:
     twin = np.full(len(tail), BOUNDARY)
 
     # A triangle that names a vertex twice would make its sound neighbours' edge look crowded.
-    proper = np.repeat((tail != head).reshape(-1, 3).all(axis=1), 3)
-    loose: Ints = np.flatnonzero(proper)
-    loose = loose[np.lexsort((polygon[loose], edge[loose]))]
-    loose = _join_pairs(twin, loose, edge, polygon)
+    loose: Ints = np.lexsort((polygon, edge))
+    if (repeats := tail == head).any():
+        loose = loose[~repeats.reshape(-1, 3).any(axis=1)[loose // 3]]
+    if np.bincount(polygons).max() > 1:
+        loose = _join_pairs(twin, loose, edge, polygon)
 
     outline = _outline_hashes(tail, loose, polygon)
-    loose = loose[~_is_among(edge[loose], _edge_keys(seams[:, 0], seams[:, 1], vertex_count))]
+    if len(seams):
+        seam_keys = _edge_keys(seams[:, 0], seams[:, 1], vertex_count)
+        loose = loose[~_is_among(edge[loose], seam_keys)]
     crowded = _join_pairs(twin, loose, edge, unlike=outline)
-    _join_stacked_faces(twin, crowded, edge, outline, tail < head)
+    # What is left is mostly the boundary, where each edge stands alone.
+    if not run_starts(edge[crowded]).all():
+        _join_stacked_faces(twin, crowded, edge, outline, tail < head)
     return twin
 
 
@@ -79,7 +94,9 @@ def _join_pairs(twin: Ints, order: Ints, *keys: Array, unlike: Array | None = No
 def _outline_hashes(tail: Ints, sides: Ints, polygon: Ints) -> Array:
     """Per half-edge, a number shared only by polygons on the same set of vertices."""
     # Whole numbers below 2**44 add exactly, so in any order, in polygons of up to 512 corners.
-    noise = np.random.default_rng(0).integers(2**44, size=tail.max() + 1).astype(float)
+    mixed = np.arange(1, tail.max() + 2, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
+    noise = (mixed >> np.uint64(20)).astype(float)
     return group_sum(noise[tail[sides]], polygon[sides], polygon.max() + 1)[polygon]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order
 
-from .._arrays import Array, Bools, Floats, Ints, components, run_cumsum, run_starts
+from .._arrays import Array, Bools, Floats, Ints, linked_components, run_cumsum, run_starts
 from .gluing import BOUNDARY, following
 
 
@@ -96,7 +96,7 @@ def trace_loops(triangles: Ints, twin: Ints) -> Loops:
     leaving = np.empty(triangles.max() + 1, np.intp)
     leaving[tail] = index
     successor = leaving[triangles.ravel()[following(halfedges)]]
-    _, loop = components(len(index), index, successor)
+    _, loop = linked_components(successor[:, None])
     order = _walk(successor, loop)
     return Loops(halfedges[order], tail[order], loop[order])
 

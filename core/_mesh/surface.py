@@ -7,7 +7,16 @@ from itertools import accumulate
 
 import numpy as np
 
-from .._arrays import Array, Bools, Floats, Ints, components, group_mean, group_sum, renumbering
+from .._arrays import (
+    Array,
+    Bools,
+    Floats,
+    Ints,
+    group_mean,
+    group_sum,
+    linked_components,
+    renumbering,
+)
 from . import geometry
 from .gluing import BOUNDARY, connected_triangles, following
 from .loops import Loops, trace_loops
@@ -36,8 +45,9 @@ class Surface:
 
     @cached_property
     def vertex_island(self) -> Ints:
-        island = np.empty(self.vertex_count, np.intp)
-        island[self.triangles] = self.island[:, None]
+        island = np.zeros(self.vertex_count, np.intp)
+        if self.island_count > 1:
+            island[self.triangles] = self.island[:, None]
         return island
 
     @cached_property
@@ -83,7 +93,10 @@ class Surface:
     def has_area(self) -> Bools:
         """False for degenerate triangles, which can be neither flipped nor distorted."""
         typical = self.island_sum(self.areas) / np.bincount(self.island)
-        return geometry.triangle_areas(self.lengths) > 1e-6 * typical[self.island]
+        as_given = self.mollified_lengths is self.lengths
+        return (self.areas if as_given else geometry.triangle_areas(self.lengths)) > 1e-6 * typical[
+            self.island
+        ]
 
     @cached_property
     def weights(self) -> Floats:
@@ -149,8 +162,10 @@ def joined_surfaces(parts: Sequence[Surface]) -> Surface:
 
 def with_joined_corners(surface: Surface) -> Surface:
     """Make one vertex of each fan of corners, so that seams and pinched vertices come apart."""
-    joined = np.flatnonzero(surface.twin != BOUNDARY)
-    _, vertex = components(len(surface.twin), joined, following(surface.twin[joined]))
+    around = np.where(
+        surface.twin == BOUNDARY, np.arange(len(surface.twin)), following(surface.twin)
+    )
+    _, vertex = linked_components(around[:, None])
     return replace(surface, triangles=vertex.reshape(-1, 3))
 
 

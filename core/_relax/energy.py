@@ -67,7 +67,9 @@ class Energy:
         left, right = self.derivative, self.derivative[:, [1, 2, 0]]
         mean, spread = (stiff[0] + stiff[1]) * self.weights, (stiff[0] - stiff[1]) * self.weights
         entries = (left * (mean[:, None] * right.conj() + (spread * axis)[:, None] * right)).real
-        return laplacian(self.nodes, -entries.ravel(), self.size)
+        tail, head = self.nodes, self.nodes[:, [1, 2, 0]]
+        both_ways = np.append(tail, head), np.append(head, tail), -np.append(entries, entries)
+        return laplacian(*both_ways, self.size)
 
     def _stiffness(self, ab: Points) -> Floats:
         """Along the direction of the larger stretch, and of the smaller."""

@@ -31,7 +31,7 @@ def relax(flat: Flat, amount: float, density: Floats, tick: Tick) -> Flat:
     if amount == 0:
         return flat
     surface, island = flat.surface, flat.surface.vertex_island
-    mirrored = (surface.island_sum(signed_areas(flat.corners)) < 0)[island]
+    mirrored = (surface.island_sum(flat.areas) < 0)[island]
     flat = replace(flat, points=np.where(mirrored, flat.points.conj(), flat.points))
     scale = density * _island_scales(flat, density)[surface.island]
     guard, allowed = Guard(surface, flat.points), _fault_counts(surface, flat.points)
@@ -90,9 +90,11 @@ def _island_scales(flat: Flat, density: Floats) -> Floats:
     """Islands take their true size, unless held vertices keep them at the one that they have."""
     surface = flat.surface
     tied = np.bincount(surface.vertex_island[flat.held], minlength=surface.island_count) > 1
-    covered = surface.island_sum(np.abs(signed_areas(flat.corners)))
-    return np.where(tied, np.sqrt(covered / surface.island_sum(surface.areas * density**2)), 1)
+    covered = surface.island_sum(np.abs(flat.areas))
+    return np.where(
+        tied & (covered > 0), np.sqrt(covered / surface.island_sum(surface.areas * density**2)), 1
+    )
 
 
 def _fault_counts(surface: Surface, points: Points) -> Floats:
-    return surface.island_sum(faulty_triangles(surface, points[surface.triangles]))
+    return surface.island_sum(faulty_triangles(surface, signed_areas(points[surface.triangles])))

@@ -35,8 +35,8 @@ _MOST_PULL = 20
 _CLEARANCE = 16  # grains that a crushed triangle aims for
 
 
-def faulty_triangles(surface: Surface, corners: Points) -> Bools:
-    return np.logical_or(*flipped_and_collapsed(surface, corners))
+def faulty_triangles(surface: Surface, areas: Floats) -> Bools:
+    return np.logical_or(*flipped_and_collapsed(surface, areas))
 
 
 def repair(
@@ -50,9 +50,9 @@ def repair(
     Linked vertices may move although they are held.
     """
     surface = flat.surface
-    if grain is None and not faulty_triangles(surface, flat.corners).any():
+    if grain is None and not faulty_triangles(surface, flat.areas).any():
         return flat
-    covered = surface.island_sum(signed_areas(flat.corners))
+    covered = surface.island_sum(flat.areas)
     mirrored = (covered < 0)[surface.vertex_island]
     mender = _Mender(
         surface,

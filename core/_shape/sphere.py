@@ -27,7 +27,7 @@ def sphere_map(surface: Surface) -> Floats:
 
     def solve(rhs: Floats) -> Floats:
         balanced = (rhs - np.outer(masses, rhs.sum(axis=0)))[1:]
-        solution = np.pad(factor.solve_columns(balanced), ((1, 0), (0, 0)))
+        solution = np.pad(factor.solve(balanced), ((1, 0), (0, 0)))
         return solution - masses @ solution
 
     points = _centred(_projected(solve(_dipole(surface)), masses), masses)

@@ -98,6 +98,12 @@ def test_copy_of_the_mesh_keeps_its_uvs():
     assert changed_quads(backup, before) == []
 
 
+def pick_face(obj, index):
+    edited = bmesh.from_edit_mesh(obj.data)
+    edited.faces.active = face = edited.faces[:][index]
+    edited.select_history.add(face)
+
+
 def everything_but_uvs(obj):
     state = {
         "mode": (bpy.context.mode, obj.mode, bpy.context.scene.name, obj.select_get()),
@@ -106,10 +112,17 @@ def everything_but_uvs(obj):
         "data": [block.keys() for block in (bpy.data.meshes, bpy.data.objects, bpy.data.scenes)],
         "sync": bpy.context.tool_settings.use_uv_select_sync,
     }
+    if obj.mode == "EDIT":
+        edited = bmesh.from_edit_mesh(obj.data)
+        state["picked"] = edited.select_mode, [face.index for face in edited.select_history]
     with studio.current_mesh(obj) as mesh:
         state["materials"] = mesh.materials.keys()
         state["normals"] = [normal.vector[:] for normal in mesh.corner_normals]
-        state["keys"] = [[point.co[:] for point in key.data] for key in mesh.shape_keys.key_blocks]
+        keys = mesh.shape_keys.key_blocks if mesh.shape_keys else ()
+        state["keys"] = [[point.co[:] for point in key.data] for key in keys]
+        state["weights"] = [[group.weight for group in vertex.groups] for vertex in mesh.vertices]
+        state["maps"] = [(m.name, m.active, m.active_render) for m in mesh.uv_layers]
+        state["active face"] = mesh.polygons.active
         for attribute in mesh.attributes:
             if attribute.name != "UVMap":
                 values = [i.vector if hasattr(i, "vector") else i.value for i in attribute.data]
@@ -118,18 +131,26 @@ def everything_but_uvs(obj):
 
 
 @pytest.mark.parametrize("pack", ["FAST", "TIGHT"])
-def test_nothing_else_is_touched(mode, pack):
-    obj = add_sheet(uv_maps=["UVMap", "Other"])
+@pytest.mark.parametrize("shape_keys", [False, True])
+def test_nothing_else_is_touched(mode, pack, shape_keys):
+    obj = add_sheet(uv_maps=["First", "UVMap", "Other"])
     mesh = obj.data
+    mesh.uv_layers.active_index = 1
+    mesh.uv_layers["Other"].active_render = True
+    obj.vertex_groups.new().add([3, 4], 0.25, "REPLACE")
     studio.give_image(obj, 8, 8)
     obj.modifiers.new("Smooth", "SUBSURF")
-    obj.shape_key_add(name="Basis")
-    obj.shape_key_add(name="Bump").data[7].co.z += 0.3
+    if shape_keys:
+        obj.shape_key_add(name="Basis")
+        obj.shape_key_add(name="Bump").data[7].co.z += 0.3
     mesh.normals_split_custom_set_from_vertices([(0.6, 0, 0.8)] * 25)
     mesh.edges[3].use_seam = True
     mesh.attributes.new(".pn.UVMap", "BOOLEAN", "CORNER").data[2].value = True
     studio.select_faces(mesh, range(8))
     set_mode(mode)
+    if mode == "EDIT":
+        bpy.ops.mesh.select_mode(type="FACE")
+        pick_face(obj, 5)
     before, old_uvs = everything_but_uvs(obj), corner_uvs(obj)
     bpy.ops.uv.bff_unwrap(pack=pack)
     assert everything_but_uvs(obj) == before
@@ -149,3 +170,15 @@ def test_a_scripts_bmesh_and_its_unsaved_edits_survive(pack):
     a, b, c = (loop[edited.loops.layers.uv.active].uv for loop in face.loops)
     assert (a - b).length == pytest.approx((b - c).length, 1e-4)
     assert (b - a).cross(c - a) > 0
+
+
+def test_hook_keeps_its_vertex_through_unsaved_edits():
+    obj = add_quads(2)
+    obj.modifiers.new("Hook", "HOOK").vertex_indices_set([6])
+    studio.select_faces(obj.data, [0])
+    set_mode("EDIT")
+    bpy.ops.mesh.delete(type="VERT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    bpy.ops.uv.bff_unwrap()
+    set_mode("OBJECT")
+    assert obj.modifiers["Hook"].vertex_indices[:] == (2,)

@@ -4,10 +4,19 @@ import pytest
 
 from bff_unwrap.core._flatten import factor
 
+NEEDS = {"superlu": "scipy", "kvxopt": "kvxopt", "cholmod": "sksparse"}
+# scikit-sparse is in no zip, so it runs only the tests that turn on the solver.
+SOLVER_TESTS = ("test_solver", "test_paper", "test_surfaces", "test_dirty_meshes")
 
-@pytest.fixture(
-    autouse=True, params=["superlu", "cholmod"] if find_spec("sksparse") else ["superlu"]
-)
+
+def pytest_generate_tests(metafunc):
+    names = [name for name, package in NEEDS.items() if find_spec(package)]
+    if not metafunc.module.__name__.endswith(SOLVER_TESTS):
+        names = [name for name in names if name != "cholmod"]
+    metafunc.parametrize("backend", names, indirect=True)
+
+
+@pytest.fixture(autouse=True)
 def backend(request, monkeypatch):
     """Run every test of the core on each solver that is installed."""
     chosen = getattr(factor, request.param)

@@ -230,11 +230,12 @@ def test_silhouettes_keep_the_margin(aspect):
     assert 0.005 - 1e-12 <= result.uv.min() < result.uv.max() <= 0.995 + 1e-12
 
 
-def test_silhouettes_beat_boxes(monkeypatch):
-    mesh = shapes.sphere_with_arms(0.1, slenderness=20)
-    interlocked = judge.uv_areas(unwrap(*mesh).uv).sum()
-    monkeypatch.setattr("bff_unwrap.core._layout.tiles._FULL_ENOUGH", 0)
-    assert interlocked > 1.05 * judge.uv_areas(unwrap(*mesh).uv).sum()
+def test_silhouettes_interlock():
+    positions, triangles = shapes.sheet(12, 12)
+    nested_ells = positions[triangles].mean(axis=1).max(axis=1) // 0.25
+    result = unwrap(positions, triangles, None, Options(cut_materials=True), materials=nested_ells)
+    assert result.island_count == 4
+    assert judge.uv_areas(result.uv).sum() > 0.6  # their boxes alone take 1.9 times their area
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -8,6 +8,7 @@ import shapes
 
 from bff_unwrap.core import Flattener, UnwrapError
 from bff_unwrap.core._flatten import condensed, factor
+from bff_unwrap.core._flatten.ordered import factor_in_order
 from bff_unwrap.core._shape import fit
 
 QUARTER = np.pi / 2
@@ -49,16 +50,17 @@ def factorizations(backend, monkeypatch):
     def counted(function):
         return lambda *arguments: done.append(function) or function(*arguments)
 
-    monkeypatch.setattr(factor, "default_backend", lambda: counted(backend))
+    monkeypatch.setattr(factor, backend.__name__, spy := counted(backend))
+    monkeypatch.setattr(factor, "default_backend", lambda: spy)
     monkeypatch.setattr(factor, "_dense", counted(factor._dense))
-    monkeypatch.setattr(condensed, "symmetric_lu", counted(factor.symmetric_lu))
+    monkeypatch.setattr(condensed, "factor_in_order", counted(factor_in_order))
     return done
 
 
 @pytest.mark.parametrize("holes", [[], HOLES])
 def test_one_sparse_factorization_serves_every_map(holes, factorizations, backend, rng):
     flattener = Flattener(*shapes.bumpy_patch(rng, holes))
-    assert factorizations.count(factor.symmetric_lu) == 1
+    assert factorizations.count(factor_in_order) == 1
     assert backend not in factorizations
     factorizations.clear()
     every_map(flattener)
@@ -70,7 +72,7 @@ def test_long_boundary_takes_the_sparse_route_to_the_same_maps(patch, factorizat
     monkeypatch.setattr(condensed, "_SHORT_BOUNDARY", 0)
     monkeypatch.setattr(condensed, "_LONG_BOUNDARY", 1)
     sparse = Flattener(positions, triangles)
-    assert factor.symmetric_lu not in factorizations
+    assert factor_in_order not in factorizations
     factorizations.clear()
     assert np.abs(np.subtract(every_map(sparse), every_map(flattener))).max() < 1e-7
     assert not factorizations

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 import shapes
@@ -12,16 +14,26 @@ def use(monkeypatch, backend):
     monkeypatch.setattr(factor, "default_backend", lambda: backend)
 
 
-def test_solvers_agree(monkeypatch, rng):
-    pytest.importorskip("sksparse.cholmod", reason="the extra `cholmod` is not installed")
-    assert default_backend() is factor.cholmod
+def test_solvers_agree(backend, monkeypatch, rng):
     mesh = shapes.join(shapes.bumpy_patch(rng, [(2, 2), (6, 4)]), shapes.sheet(90, 80, shapes.dome))
     mesh[0][:] += rng.normal(0, 1e-4, mesh[0].shape)
     use(monkeypatch, factor.superlu)
     by_superlu = unwrap(*mesh).uv
-    use(monkeypatch, factor.cholmod)
-    monkeypatch.setattr(factor, "superlu", None)  # so that CHOLMOD cannot fall back on it
+    use(monkeypatch, backend)
+    if backend is not factor.superlu:
+        monkeypatch.setattr(factor, "superlu", None)  # so that CHOLMOD cannot fall back on it
     assert np.abs(unwrap(*mesh).uv - by_superlu).max() < 1e-9
+
+
+def test_fastest_solver_that_loads_is_used_and_named(monkeypatch):
+    pytest.importorskip("kvxopt.cholmod", reason="the extra `fast` is not installed")
+    use_default = default_backend.__wrapped__
+    monkeypatch.setattr(factor, "default_backend", use_default)
+    assert unwrap(*shapes.hemisphere(3)).solver == "CHOLMOD (kvxopt)"
+    monkeypatch.setitem(sys.modules, "kvxopt", None)
+    monkeypatch.setitem(sys.modules, "sksparse.cholmod", None)
+    result = unwrap(*shapes.hemisphere(3))
+    assert (result.solver, result.unwrapped.all()) == ("SuperLU", True)
 
 
 def test_all_islands_share_the_factorizations(backend, monkeypatch, rng):

@@ -29,6 +29,8 @@ bpy.ops.object.mode_set(mode="EDIT")
 bpy.ops.uv.bff_unwrap(pack="TRUE_SCALE", margin=0)
 bpy.ops.object.mode_set(mode="OBJECT")
 import scipy
+from bl_ext.user_default.bff_unwrap.core import unwrap
+print("Solver:", unwrap([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]]).solver)
 print("SciPy:", scipy.__file__)
 print("Width: %.4f" % max(uv.vector.x for uv in bpy.context.object.data.uv_layers[0].uv))
 bpy.ops.preferences.addon_disable(module="bl_ext.user_default.bff_unwrap")
@@ -39,7 +41,7 @@ def packages_without_scipy(folder):
     """Links to this environment's packages, which spares a second copy of Blender."""
     folder.mkdir()
     for entry in Path(sysconfig.get_path("platlib")).iterdir():
-        if not any(name in entry.name for name in ("scipy", "sksparse", "bff_unwrap")):
+        if not any(name in entry.name for name in ("scipy", "kvxopt", "sksparse", "bff_unwrap")):
             (folder / entry.name).symlink_to(entry)
     return folder
 
@@ -54,6 +56,8 @@ def test_zip_installs_and_unwraps_with_its_own_scipy(run, tmp_path):
     with zipfile.ZipFile(archive) as contents:
         names = contents.namelist()
     assert [name.split("-")[::2][:2] for name in sorted(names) if name.endswith(".whl")] == [
+        ["wheels/kvxopt", "cp311"],
+        ["wheels/kvxopt", "cp313"],
         ["wheels/scipy", "cp311"],
         ["wheels/scipy", "cp313"],
     ]
@@ -68,4 +72,5 @@ def test_zip_installs_and_unwraps_with_its_own_scipy(run, tmp_path):
     run(sys.executable, "-S", "-c", INSTALL, archive, **blender)
     output = run(sys.executable, "-S", "-c", UNWRAP, **blender)
     assert f"SciPy: {user}" in output
+    assert "Solver: CHOLMOD (kvxopt)" in output
     assert "Width: 3.0000" in output
