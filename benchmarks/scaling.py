@@ -1,54 +1,59 @@
-"""How the core's time and memory grow with size. Linear growth gives ratios near 10."""
+"""How the operator's time and memory grow with size. Each size runs in a process of its own.
 
+Memory is the peak resident size during the unwrap, beyond what Blender held before. Linux only.
+"""
+
+import subprocess
+import sys
 import time
-import tracemalloc
-from collections.abc import Callable
+from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
+import bpy
+import meshes
 
-from bff_unwrap.core import unwrap
+import bff_unwrap
+from bff_unwrap.batch._quiet import quiet_stdout
+from bff_unwrap.core._limits import _kilobytes
 
-Mesh = tuple[NDArray[np.float64], NDArray[np.intp]]
-
-
-def loose_quads(count: int) -> Mesh:
-    corners = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]])
-    positions = corners * np.random.default_rng(0).uniform(0.2, 1, (count, 1, 3))
-    triangles = 4 * np.arange(count)[:, None] + np.array([0, 1, 2, 0, 2, 3])
-    return positions.reshape(-1, 3), triangles.reshape(-1, 3)
+_SIZES = {"terrain": 200_000, "strip": 100_000, "small_islands": 10_000}  # and ten times as much
 
 
-def strip(boundary_vertices: int) -> Mesh:
-    index = np.arange(boundary_vertices)
-    positions = np.stack([index // 2, index % 2, np.sin(index // 2 / 5)], axis=1)
-    return positions, (index[:-2:2, None] + np.array([0, 2, 3, 0, 3, 1])).reshape(-1, 3)
-
-
-def cost(mesh: Mesh) -> tuple[float, float]:
-    """The best of three times in seconds, and the peak of NumPy's and Python's memory in MB."""
+def cost(kind: str, size: int) -> tuple[float, float]:
+    """The better of two times in seconds, and GB per million triangles."""
     times = []
-    for _ in range(3):
-        start = time.perf_counter()
-        unwrap(*mesh)
-        times.append(time.perf_counter() - start)
-    tracemalloc.start()
-    unwrap(*mesh)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return min(times), peak / 1e6
+    for count in (size // 100, size, size):  # the first loads SciPy
+        mesh = getattr(meshes, kind)(count)
+        meshes.as_object(mesh)
+        bpy.ops.object.mode_set(mode="EDIT")
+        bpy.ops.mesh.select_all(action="SELECT")
+        Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
+        held, start = _kilobytes("/proc/self/status")["VmRSS"], time.perf_counter()
+        bpy.ops.uv.bff_unwrap(margin=0)  # type: ignore[attr-defined]
+        added = _kilobytes("/proc/self/status")["VmHWM"] - held
+        times.append((time.perf_counter() - start, added * 1024 / len(mesh[1]) / 1000))
+    return min(times[1][0], times[2][0]), times[1][1]
 
 
-def compare(make: Callable[[int], Mesh], size: int) -> None:
-    (seconds, memory), (more_seconds, more_memory) = cost(make(size)), cost(make(10 * size))
+def compare(kind: str, size: int) -> None:
+    outputs = (
+        subprocess.check_output([sys.executable, __file__, kind, str(count)], text=True)
+        for count in (size, 10 * size)
+    )
+    (seconds, memory), (more_seconds, more_memory) = (map(float, o.split()[:2]) for o in outputs)
     print(
-        f"{make.__name__}: {size} -> {10 * size}: "
-        f"time x{more_seconds / seconds:.1f} ({more_seconds:.2f} s), "
-        f"memory x{more_memory / memory:.1f} ({more_memory:.0f} MB)"
+        f"{kind} {size:,} -> {10 * size:,}: {seconds:.2f} -> {more_seconds:.2f} s "
+        f"(x{more_seconds / seconds:.1f}); {memory:.2f} -> {more_memory:.2f} GB per M triangles"
     )
 
 
-if __name__ == "__main__":
-    for size in (1_000, 10_000):
-        compare(loose_quads, size)
-        compare(strip, 10 * size)
+if __name__ == "__main__" and len(sys.argv) == 1:
+    for name, smaller in _SIZES.items():
+        compare(name, smaller)
+elif __name__ == "__main__":
+    bff_unwrap.register()
+    try:
+        with quiet_stdout():
+            figures = cost(sys.argv[1], int(sys.argv[2]))
+        print(*figures, flush=True)
+    finally:
+        bff_unwrap.unregister()  # bpy 4.5 hangs at exit otherwise

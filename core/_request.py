@@ -37,6 +37,9 @@ class BoundaryMarks:
 class Request:
     positions: Floats
     triangles: Ints
+    seams: Ints
+    polygons: Ints
+    uv: Points | None  # (T, 3) the present UVs
     options: Options
     tile: complex  # its width + i height in texel space
     marks: BoundaryMarks
@@ -60,6 +63,20 @@ class Request:
             np.stack([halfedges, following(halfedges)], axis=1)
         ]
         return self.pair_keys(self.triangles.ravel()[corners])
+
+
+def check_options(request: Request) -> None:
+    """Refuse the options that need something which was not given."""
+    options = request.options
+    if options.pack == "IN_PLACE" and request.uv is None:
+        raise UnwrapError("pack=IN_PLACE needs existing UVs to keep; choose another pack mode")
+    if options.pack == "TIGHT" and request.packer is None:
+        raise UnwrapError(
+            "pack=TIGHT needs Blender's packer; use the operator or the command line, "
+            "or choose pack=FAST"
+        )
+    if options.shape == "POLYGON" and not len(request.marks.corners.corners):
+        raise UnwrapError("shape=POLYGON needs corners; mark three or more boundary vertices")
 
 
 def located_marks(marks: Marks, triangles: Ints, count: int) -> BoundaryMarks:
@@ -117,3 +134,7 @@ def located_cones(
 
 def avoidance(avoid: ArrayLike | None, count: int) -> Floats | None:
     return None if avoid is None else _inputs.as_values("avoid", avoid, count, "vertex").clip(0, 1)
+
+
+def material_labels(materials: ArrayLike | None, count: int) -> Ints | None:
+    return None if materials is None else _inputs.as_polygons(materials, count, "materials")

@@ -60,26 +60,37 @@ class _Interior:
         ordered = matrix[order][:, order].tocsc()
         ordered[-1, -1] *= 2  # makes it definite, and touches only the block's last entry
         lower, pivots = factor_in_order(ordered)
-        last = lower[count:, count:].toarray()
+        inside, outside = _split_rows(lower.tocsr(), count)
+        last = outside[:, count:].toarray()
         block = last * pivots[count:] @ last.T
         np.fill_diagonal(block, block.diagonal() - block.sum(axis=1))  # constants have no flux
         self.schur_complement: Floats = block
         # SciPy solves a lower triangle several times as fast as an upper one, so Lᵀ is reversed.
         self._inner, self._rim = inner[::-1], rim
-        self._triangle = csc_matrix(lower[:count, :count].T[::-1, ::-1]).sorted_indices()
-        self._coupling = csr_matrix(lower[count:, :count].T[::-1])
+        entries, rows, starts = inside.data[::-1], count - 1 - inside.indices[::-1], inside.indptr
+        self._triangle = csc_matrix(
+            (entries.copy(), rows, starts[-1] - starts[::-1]), (count, count)
+        )
+        self._coupling = outside[:, :count].T
 
     def condense(self, source: Floats) -> Floats:
         """The source on the rim that has the same effect there as `source` (V,)."""
         inside = _substitute(self._triangle.T, source[self._inner], lower=False)
-        return source[self._rim] - self._coupling.T @ inside
+        return source[self._rim] - self._coupling.T @ inside[::-1]
 
     def extend(self, rim: Points) -> Points:
-        rhs = np.stack([self._coupling @ -column for column in to_uv(rim).T], axis=1)
+        rhs = np.stack([(self._coupling @ -column)[::-1] for column in to_uv(rim).T], axis=1)
         flat = np.empty(len(self._inner) + len(rim), complex)
         flat[self._inner] = to_points(_substitute(self._triangle, rhs, lower=True))
         flat[self._rim] = rim
         return flat
+
+
+def _split_rows(matrix: csr_matrix, count: int) -> tuple[csr_matrix, csr_matrix]:
+    """The first rows and the rest, with no copy of the many entries of the first."""
+    starts = matrix.indptr[: count + 1]
+    first = matrix.data[: starts[-1]], matrix.indices[: starts[-1]], starts
+    return csr_matrix(first, (count, matrix.shape[1])), matrix[count:]
 
 
 def _substitute(triangle: csc_matrix, rhs: Floats, lower: bool) -> Floats:
