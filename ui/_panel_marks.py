@@ -61,7 +61,6 @@ def draw_boundary(layout: UILayout, context: Context) -> None:
 
 def draw_hint(layout: UILayout, *lines: str) -> None:
     column = layout.column(align=True)
-    column.active = False
     for line in lines:
         column.label(text=line)
 

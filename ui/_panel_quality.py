@@ -30,6 +30,13 @@ def draw_quality(layout: UILayout, context: Context) -> None:
     layout.prop(display, "view")
     if display.view == "CHECKER":
         layout.prop(display, "checks")
+    _draw_solver(layout)
+
+
+def _draw_solver(layout: UILayout) -> None:
+    from ..core._flatten.factor import solver_name  # SciPy loads on first use, not on enabling
+
+    draw_hint(layout, f"Solver: {solver_name()}")
 
 
 def _draw_figures(layout: UILayout, context: Context) -> None:

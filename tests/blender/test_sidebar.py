@@ -9,6 +9,7 @@ import pytest
 import studio
 from studio import add_quads, add_sheet, set_mode
 
+from bff_unwrap.core._flatten.factor import solver_name
 from bff_unwrap.operators._settings import NAMES
 from bff_unwrap.scene._marks import set_marks
 from bff_unwrap.ui import _panels, _readings
@@ -157,4 +158,5 @@ def test_panels_draw_with_no_mesh():
     assert "Unwrap" in text("BFF Unwrap")
     bpy.ops.object.empty_add()
     assert "No visible face has UVs" in text("Quality")
+    assert f"Solver: {solver_name()}" in text("Quality")
     assert "Edit Boundary" in text("Boundary")

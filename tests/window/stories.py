@@ -101,7 +101,7 @@ def begin(user, add, sync=False):
         bpy.ops.ed.undo_push()
     with inside(UV):
         bpy.ops.image.view_all(fit_view=True)
-        bpy.ops.image.view_zoom(factor=0.47)
+        bpy.ops.image.view_zoom(factor=0.41)
     yield from user.drag(origin(UV) + 300 + 100j, -region(UV, "UI").width / 2, "MIDDLEMOUSE")
     view = region(SPACE).data
     view.view_rotation, view.view_distance = Euler((0.85, 0, 0.3)).to_quaternion(), 12
