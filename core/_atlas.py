@@ -13,14 +13,12 @@ from ._live_boundary import LiveBoundary
 from ._live_cones import LiveCones
 from ._live_island import LiveIsland
 from ._marks import Located
-from ._mesh.gluing import BOUNDARY, find_twins, following
+from ._mesh.gluing import BOUNDARY, find_twins, uv_borders
 from ._mesh.islands import split_into_islands
 from ._mesh.surface import Surface
 from ._options import Options
 from ._request import Request
 from ._status import REASONS, Status
-
-_JOINED = 1e-5  # as in Blender's own primitives, one vertex's UVs can differ by rounding
 
 
 @dataclass(frozen=True)
@@ -43,11 +41,12 @@ class Atlas:
         if options.shape == "FREE" and len(mesh.cones.corners):
             island = self._split(mesh.seams)[1]
             self._coned = np.isin(island, island[mesh.cones.corners // 3])
-        parted = _parted_edges(mesh)
-        parted = parted[~self._coned[parted // 3]]
-        self._unmarked = np.bincount(parted // 3, minlength=len(mesh.triangles)) > 0
-        cuts = mesh.triangles.ravel()[np.stack([parted, following(parted)], axis=1)]
-        self._surface, self.island, self._status = self._split(np.concatenate([mesh.seams, cuts]))
+        twin = find_twins(mesh.triangles, mesh.seams, mesh.polygons)
+        twin[np.repeat(self._coned, 3)] = BOUNDARY
+        self._cuts = uv_borders(mesh.triangles, twin, mesh.corners.ravel())
+        self._surface, self.island, self._status = self._split(
+            np.concatenate([mesh.seams, self._cuts])
+        )
 
     def most_of(self, chosen: Bools) -> tuple[int, int, int]:
         """The most `chosen` triangles that one island has, its size, and the island."""
@@ -63,7 +62,9 @@ class Atlas:
 
     def lacks_seams(self, island: int) -> bool:
         """Whether part of its border is no seam, so that unwrapping would not find it again."""
-        return bool(self._unmarked[self.island == island].any())
+        triangles, key = self._mesh.triangles[self.island == island], [len(self._mesh.positions), 1]
+        edges = np.stack([triangles, triangles[:, [1, 2, 0]]], axis=2)
+        return bool(np.isin(np.sort(edges) @ key, np.sort(self._cuts) @ key).any())
 
     def live_island(self, island: int) -> LiveIsland:
         if not np.isfinite(self.corners[self.island == island]).all():
@@ -88,15 +89,6 @@ class Atlas:
     def _split(self, seams: Ints) -> tuple[Surface, Ints, Ints]:
         mesh = self._mesh
         return split_into_islands(mesh.positions, mesh.triangles, seams, mesh.polygons)
-
-
-def _parted_edges(mesh: MappedMesh) -> Ints:
-    """The half-edges that are no seam, and at whose tail the UVs part."""
-    twin, points = find_twins(mesh.triangles, mesh.seams, mesh.polygons), mesh.corners.ravel()
-    edges = np.flatnonzero(twin != BOUNDARY)
-    # Either end will do, since neighbours may be wound the same way or not.
-    ends = points[twin[edges]], points[following(twin[edges])]
-    return edges[~(np.abs(points[edges] - ends).min(axis=0) <= _JOINED)]
 
 
 def _refuse(status: Status) -> None:

@@ -31,6 +31,7 @@ class LiveUvs:
     def find_slots(self) -> None:
         edited: Any = bmesh.from_edit_mesh(self._mesh)
         # A script can add a layer, which moves all the others, without telling anyone.
+        # Holding on to the BMesh keeps `write_uvs` from reloading it.
         layout = (edited, len(edited.faces), self._mesh.attributes.keys())
         if layout != self._layout:
             layer = edited.loops.layers.uv[self._uv_map]

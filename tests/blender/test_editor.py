@@ -335,15 +335,21 @@ def test_uvs_that_differ_by_rounding_are_one_island(rng):
     assert len(start().session.active.points) == len(obj.data.vertices)
 
 
-def test_dragging_factors_nothing_large(monkeypatch):
-    obj, calls, factorize = unwrapped_dome(), [], factor.symmetric_lu
-    for module in (factor, condensed):
-        monkeypatch.setattr(module, "symmetric_lu", lambda *a: calls.append(a) or factorize(*a))
+@pytest.mark.parametrize("has_cones", [False, True], ids=["handles", "cones"])
+def test_dragging_factors_nothing(monkeypatch, has_cones):
+    add_coned(False, [0.3, np.nan]) if has_cones else unwrapped_dome()
+    calls = []
+    for owner, name in ((factor.Factor, "__init__"), (condensed, "factor_in_order")):
+        made = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *a, made=made: calls.append(a) or made(*a))
     gesture = start()
-    for vertex in (2, 8):
-        drag(gesture, pixel(obj, vertex), 50)
+    assert calls
+    calls.clear()
+    for _ in range(2):
+        drag(gesture, gesture.pixels([gesture.grips()[0].vertex])[0], 50)
         gesture.switch_mode()
-    assert len(calls) == 1
+    assert gesture.session.changed
+    assert not calls
 
 
 def test_large_mesh_is_written_on_release(monkeypatch):
