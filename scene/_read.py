@@ -73,7 +73,7 @@ def read_part(obj: Object, faces: Faces, uv_map: str) -> Part:
         positions = attribute(mesh, "position", len(mesh.vertices), np.float32, 3, "vector")
         edges = attribute(mesh, ".edge_verts", len(mesh.edges), np.int32, 2)
         with np.errstate(invalid="ignore"):
-            positions = np.einsum("vj,ij->vi", positions, np.array(obj.matrix_world)[:3, :3])
+            positions = _transformed(positions, np.array(obj.matrix_world)[:3, :3])
         return Part(
             obj=obj,
             uv_map=uv_map,
@@ -89,6 +89,12 @@ def read_part(obj: Object, faces: Faces, uv_map: str) -> Part:
             marks=read_marks(mesh),
             has_newer_marks=has_newer_marks(mesh),
         )
+
+
+def _transformed(positions: Floats, matrix: Floats) -> Floats:
+    if np.array_equal(matrix, np.eye(3)):
+        return positions.astype(float)
+    return np.einsum("vj,ij->vi", positions.astype(float), matrix)  # BLAS would wake its threads
 
 
 def read_uvs(mesh: Mesh, uv_map: str) -> Floats:

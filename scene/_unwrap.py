@@ -136,8 +136,10 @@ def _write_parts(parts: Sequence[Part], result: Result) -> None:
     )
     for part, uv, done in pieces:
         if done.any():
-            mesh = mesh_of(part.obj)
-            write_uvs(mesh, part.uv_map, part.polygons[done], part.corners[done], uv[done])
+            own = slice(None) if done.all() else done
+            write_uvs(
+                mesh_of(part.obj), part.uv_map, part.polygons[own], part.corners[own], uv[own]
+            )
 
 
 def _mark_cuts(parts: Sequence[Part], result: Result) -> None:

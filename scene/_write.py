@@ -46,8 +46,6 @@ def _free_name(mesh: Mesh) -> str:
 
 def write_uvs(mesh: Mesh, uv_map: str, polygons: Ints, corners: Ints, uv: Floats) -> None:
     """Set the UVs (T, 3, 2) of `corners` (T, 3), which cover whole `polygons` (T,)."""
-    if uv_map not in mesh.uv_layers:
-        mesh.uv_layers.new(name=uv_map)
     if not mesh.is_editmode:
         _write_in_bulk(mesh, uv_map, corners, uv)
         mesh.update()
@@ -57,7 +55,13 @@ def write_uvs(mesh: Mesh, uv_map: str, polygons: Ints, corners: Ints, uv: Floats
         _write_edited(mesh, uv_map, polygons, corners, uv)
 
 
+def _ensure_map(mesh: Mesh, uv_map: str) -> None:
+    if uv_map not in mesh.uv_layers:
+        mesh.uv_layers.new(name=uv_map)
+
+
 def _write_in_bulk(mesh: Mesh, uv_map: str, corners: Ints, uv: Floats) -> None:
+    _ensure_map(mesh, uv_map)
     values = read_uvs(mesh, uv_map)
     values.view(np.complex64)[corners, 0] = to_points(uv)
     # Not `layer.uv`: in 4.x that writes into memory which undo steps and mesh copies share.
@@ -78,17 +82,21 @@ def _is_worth_reloading(mesh: Mesh, triangles: int) -> bool:
 def _write_by_reloading(mesh: Mesh, uv_map: str, corners: Ints, uv: Floats) -> None:
     edited: Any = bmesh.from_edit_mesh(mesh)
     state = {name: getattr(edited, name) for name in _BMESH_STATE if hasattr(edited, name)}
+    is_first = not mesh.uv_layers
     with readable(mesh) as copy:
         _write_in_bulk(copy, uv_map, corners, uv)
         edited.clear()
         edited.from_mesh(copy)
     for name, value in state.items():
         setattr(edited, name, value)
+    if is_first:  # from Blender 5 the mesh itself names these
+        mesh.uv_layers.active_index, mesh.uv_layers[0].active_render = 0, True
     bmesh.update_edit_mesh(mesh)
 
 
 def _write_edited(mesh: Mesh, uv_map: str, polygons: Ints, corners: Ints, uv: Floats) -> None:
     """Corner by corner, as BMesh has no bulk access."""
+    _ensure_map(mesh, uv_map)
     edited: Any = bmesh.from_edit_mesh(mesh)
     layer, faces = edited.loops.layers.uv[uv_map], edited.faces
     faces.ensure_lookup_table()

@@ -159,3 +159,13 @@ def test_tight_interlocks_shapes_that_boxes_cannot(mode):
     assert 0 < uv.min() < uv.max() < 1
     islands = judge.points(uv).reshape(4, -1)
     assert min(np.abs(islands[n][:, None] - islands[:n].ravel()).min() for n in (1, 2, 3)) > 0.019
+
+
+def test_first_map_is_the_active_one_and_the_one_that_renders(mode):
+    obj = add_quads(2)
+    set_mode(mode)
+    bpy.ops.uv.bff_unwrap()
+    set_mode("OBJECT")
+    assert [(m.name, m.active, m.active_render) for m in obj.data.uv_layers] == [
+        ("UVMap", True, True)
+    ]
