@@ -30,7 +30,7 @@ Tool = Callable[[Any], tuple[float, Any]]  # from an object to seconds and UVs (
 
 _COLUMNS = ("seconds", "islands", "q", "area", "stretch", "flipped", "overlap", "coverage")
 _MARGIN = 0.001
-_SECONDS_TO_REPEAT, _REPEATS = 3, 5  # quick runs are repeated, and the best one counts
+_SECONDS_TO_REPEAT, _REPEATS = 8, 7  # quick runs are repeated, and the best one counts
 
 
 def operator(name: str, **options: Any) -> Tool:

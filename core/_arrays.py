@@ -115,6 +115,15 @@ def renumbering(kept: Bools) -> Ints:
     return np.cumsum(kept) - 1
 
 
+def onward(per_corner: Array) -> Array:
+    """At each corner (T, 3, ...) the value of the next one. Indexing takes six times as long."""
+    return per_corner.take([1, 2, 0], axis=1)
+
+
+def backward(per_corner: Array) -> Array:
+    return per_corner.take([2, 0, 1], axis=1)
+
+
 def cross(a: Points, b: Points) -> Floats:
     return a.real * b.imag - a.imag * b.real
 

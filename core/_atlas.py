@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from ._arrays import Bools, Floats, Ints, Points, cross
+from ._arrays import Bools, Floats, Ints, Points, cross, onward
 from ._cut.costs import seam_graph
 from ._errors import UnwrapError
 from ._flatten.factor import SolveError
@@ -56,14 +56,14 @@ class Atlas:
 
     def island_at(self, point: complex) -> int | None:
         offsets = self.corners - point
-        sides = cross(offsets, offsets[:, [1, 2, 0]])
+        sides = cross(offsets, onward(offsets))
         inside = np.flatnonzero((sides > 0).all(axis=1) | (sides < 0).all(axis=1))
         return int(self.island[inside[0]]) if len(inside) else None
 
     def lacks_seams(self, island: int) -> bool:
         """Whether part of its border is no seam, so that unwrapping would not find it again."""
         triangles, key = self._mesh.triangles[self.island == island], [len(self._mesh.positions), 1]
-        edges = np.stack([triangles, triangles[:, [1, 2, 0]]], axis=2)
+        edges = np.stack([triangles, onward(triangles)], axis=2)
         return bool(np.isin(np.sort(edges) @ key, np.sort(self._cuts) @ key).any())
 
     def live_island(self, island: int) -> LiveIsland:

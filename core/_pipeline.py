@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ._arrays import Ints, Points
+from ._arrays import Ints, Points, onward
 from ._cut.cutting import flatten_all
 from ._cut.precut import cut_features
 from ._flat import Flat, Pose, joined
@@ -21,6 +21,8 @@ from ._request import Request
 from ._result import Result
 from ._status import Status
 
+_NO_CUTS = np.empty((0, 2), np.intp)
+
 
 def run(request: Request) -> Result:
     uv = np.zeros(request.triangles.size, complex) if request.uv is None else request.uv.flatten()
@@ -29,7 +31,7 @@ def run(request: Request) -> Result:
     request.progress("Flattening", 0.1)
     flats = flatten_all(surface, request, ledger)
     if not flats:
-        return gather_result(None, uv, np.empty((0, 2), np.intp), request, ledger)
+        return gather_result(None, uv, _NO_CUTS, request, ledger)
     flat = _improve(joined(flats), request, ledger)
     cuts = _new_cuts(flat.surface, request)
     request.progress("Packing", 0.8)
@@ -51,12 +53,16 @@ def _islands(request: Request, old: Points) -> tuple[Surface, Ledger]:
 
 def _new_cuts(surface: Surface, request: Request) -> Ints:
     """The boundary edges (C, 2) that the seams alone would have left joined."""
+    options = request.options
+    asked = options.cut_sharp or options.cut_materials or len(request.cones.corners)
+    if options.cuts == "NONE" and not asked:
+        return _NO_CUTS
     rim, triangles = surface.loops.halfedges, request.triangles
     keys, counts = np.unique(request.edge_keys(surface, rim), return_counts=True)
     keys = np.setdiff1d(keys[counts > 1], request.pair_keys(request.seams))
     if len(keys):
         whole = find_twins(triangles, request.seams, request.polygons) != BOUNDARY
-        edges = np.stack([triangles.ravel(), triangles[:, [1, 2, 0]].ravel()], axis=1)
+        edges = np.stack([triangles.ravel(), onward(triangles).ravel()], axis=1)
         keys = np.intersect1d(keys, request.pair_keys(edges[whole]))
     return np.stack(np.divmod(keys, len(request.positions)), axis=1)
 

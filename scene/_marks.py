@@ -60,7 +60,9 @@ def _stored(mesh: Mesh, kind: str) -> Floats:
 
 
 def _read(mesh: Mesh, kind: str) -> tuple[Ints, Floats]:
-    value, cos, sin = _stored(mesh, kind).astype(float).T
+    if not len(stored := _stored(mesh, kind)):
+        return np.empty(0, np.intp), np.empty(0)
+    value, cos, sin = stored.astype(float).T
     loops = np.flatnonzero((np.abs(np.hypot(cos, sin) - 1) < _TOLERANCE) & np.isfinite(value))
     return loops, np.where(value[loops] > _NO_ANGLE / 2, np.nan, value[loops])
 

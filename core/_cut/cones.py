@@ -5,7 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, Points, components, group_any, group_sum
+from .._arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Points,
+    backward,
+    components,
+    group_any,
+    group_sum,
+    onward,
+)
 from .._flat import Flat, make_flat
 from .._flatten.condensed import prefactored
 from .._flatten.laplace import Laplace
@@ -100,9 +110,7 @@ class ConeMap:
     def _defects(self, points: Points, is_cut: Bools, planned: Floats) -> Floats:
         """What each cut vertex lacks of a full turn, on one copy; elsewhere as `planned`."""
         surface, outer, corners = self.surface, self._laplace.outer, points[self.surface.triangles]
-        spans = np.angle(
-            (corners[:, [2, 0, 1]] - corners) * (corners[:, [1, 2, 0]] - corners).conj()
-        )
+        spans = np.angle((backward(corners) - corners) * (onward(corners) - corners).conj())
         around = group_sum(spans.ravel(), surface.triangles.ravel(), len(points))[outer.vertices]
         position = np.arange(len(is_cut))
         count, vertex = components(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Bools, Floats
+from .._arrays import Bools, Floats, onward
 from .._mesh.gluing import BOUNDARY, following
 from .._mesh.surface import Surface
 from .._request import Request
@@ -39,7 +39,7 @@ def is_diagonal(surface: Surface) -> Bools:
 
 def dihedral_angles(surface: Surface, points: Floats) -> Floats:
     """Per half-edge, how far the surface bends: negative in a valley, and zero on the boundary."""
-    edges = points[:, [1, 2, 0]] - points
+    edges = onward(points) - points
     normals = np.cross(edges[:, 0], edges[:, 1])
     normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
     normals[~surface.has_area] = 0

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_matrix, issparse
 
-from .._arrays import Array, Bools, Floats, Ints, Points, group_sum
+from .._arrays import Array, Bools, Floats, Ints, Points, backward, group_sum, onward
 from .._mesh.loops import Loops
 from .._mesh.surface import Surface
 from .factor import Factor
@@ -15,8 +15,8 @@ _SCALE_LIMIT = 100
 
 def cotan_laplacian(surface: Surface) -> csr_matrix:
     """The positive semidefinite matrix A (section 4.1)."""
-    tail, head = surface.triangles.ravel(), surface.triangles[:, [1, 2, 0]].ravel()
-    own, rim = surface.cotangents[:, [2, 0, 1]].ravel() / 2, surface.loops.halfedges
+    tail, head = surface.triangles.ravel(), onward(surface.triangles).ravel()
+    own, rim = backward(surface.cotangents).ravel() / 2, surface.loops.halfedges
     weights = own + np.append(own, 0)[surface.twin]
     tail, head = np.append(tail, head[rim]), np.append(head, tail[rim])
     return laplacian(tail, head, np.append(weights, own[rim]), surface.vertex_count)

@@ -18,7 +18,7 @@ from .._mesh.loops import Loops
 
 _INSET = 1e-4  # of an edge: more than single-precision positions put between a slit's sides
 _TOUCH = 1e-14  # of the group's size
-_CROWD = 12  # segments in a cell, beyond which it is quartered
+_CROWD = 20  # segments in a cell, beyond which it is quartered
 _LEVELS = 24
 
 

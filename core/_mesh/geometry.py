@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats, Ints, group_max, group_sum
+from .._arrays import Floats, Ints, backward, group_max, group_sum, onward
 
 _SLACK = 1e-6  # of the island's mean edge
 
@@ -10,7 +10,7 @@ _SLACK = 1e-6  # of the island's mean edge
 def edge_lengths(positions: Floats, triangles: Ints) -> Floats:
     """Half-edge lengths (T, 3); not finite where a position is not."""
     with np.errstate(invalid="ignore", over="ignore"):
-        edges = positions.take(triangles[:, [1, 2, 0]], axis=0)
+        edges = positions.take(onward(triangles), axis=0)
         edges -= positions.take(triangles, axis=0)
         lengths = np.sqrt(np.einsum("tki,tki->tk", edges, edges))
         extreme = (lengths < 1e-150) | (lengths > 1e150)  # their squares leave the float range
@@ -45,4 +45,4 @@ def triangle_areas(lengths: Floats) -> Floats:
 def corner_cotangents(lengths: Floats, areas: Floats) -> Floats:
     """The cotangent of the angle at each corner (T, 3)."""
     squares = lengths**2
-    return (squares + squares[:, [2, 0, 1]] - squares[:, [1, 2, 0]]) / (4 * areas[:, None])
+    return (squares + backward(squares) - onward(squares)) / (4 * areas[:, None])

@@ -9,6 +9,7 @@ from .._arrays import (
     Points,
     group_sum,
     linked_components,
+    onward,
     run_ranks,
     run_starts,
 )
@@ -35,7 +36,7 @@ def find_twins(triangles: Ints, seams: Ints, polygons: Ints) -> Ints:
     The result is manifold: seams and edges with three or more faces are left open.
     A polygon's own diagonals always stay joined, whatever else lies on the same two vertices.
     """
-    tail, head = triangles.ravel(), triangles[:, [1, 2, 0]].ravel()
+    tail, head = triangles.ravel(), onward(triangles).ravel()
     vertex_count = max(tail.max(), seams.max(initial=0)) + 1
     edge = _edge_keys(tail, head, vertex_count)
     polygon = np.repeat(polygons, 3)

@@ -1,7 +1,7 @@
 """Many islands held as one mesh, so that every step handles them all at once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import accumulate
 
@@ -128,6 +128,8 @@ class Surface:
         """The chosen islands, with triangles and vertices in their present order."""
         if islands.all():
             return self
+        if not islands.any():
+            return Surface(*(getattr(self, field.name)[:0] for field in fields(self)))
         kept = islands[self.island]
         twin = self.twin.reshape(-1, 3)[kept].ravel()
         return Surface(

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from .._arrays import Bools, Floats, Ints, Points
+from .._arrays import Bools, Floats, Ints, Points, onward
 from .._flatten.laplace import laplacian
 from .._mesh.surface import Surface
 
@@ -64,10 +64,10 @@ class Energy:
     def metric(self, ab: Points) -> csr_matrix:
         """A stand-in for the Hessian, alike in u and v: the Laplacian of the present map."""
         stiff, axis = self._stiffness(ab), np.exp(1j * np.angle(ab[0] * ab[1].conj()))
-        left, right = self.derivative, self.derivative[:, [1, 2, 0]]
+        left, right = self.derivative, onward(self.derivative)
         mean, spread = (stiff[0] + stiff[1]) * self.weights, (stiff[0] - stiff[1]) * self.weights
         entries = (left * (mean[:, None] * right.conj() + (spread * axis)[:, None] * right)).real
-        tail, head = self.nodes, self.nodes[:, [1, 2, 0]]
+        tail, head = self.nodes, onward(self.nodes)
         both_ways = np.append(tail, head), np.append(head, tail), -np.append(entries, entries)
         return laplacian(*both_ways, self.size)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import Bools, Ints, Points, group_any, group_max, group_mean, group_sum
+from .._arrays import Bools, Ints, Points, group_any, group_max, group_mean, group_sum, onward
 from .._flat import Flat, Pose
 from .._flatten.factor import Factor, SolveError
 from .._flatten.laplace import cotan_laplacian
@@ -90,7 +90,7 @@ def _bent(flat: Flat, vertices: Ints, targets: Points) -> Flat:
 def _least_distorted(flat: Flat, goal: Points) -> Points:
     """Move the held vertices to `goal`, and the others so as to keep the present map's shapes."""
     corners = flat.corners
-    lengths = np.abs(corners[:, [1, 2, 0]] - corners)
+    lengths = np.abs(onward(corners) - corners)
     unit = flat.surface.island_mean(lengths.mean(axis=1), np.ones(len(lengths)))[
         flat.surface.island
     ]

@@ -15,6 +15,7 @@ from .._arrays import (
     group_argmax,
     group_mean,
     group_sum,
+    onward,
     signed_areas,
 )
 from .._flat import Flat
@@ -99,7 +100,7 @@ class _Mender:
         surface, least = self._surface, 0.0
         corners = self.points[surface.triangles[chosen]] if corners is None else corners
         if self._grain.any():
-            longest = np.abs(corners - corners[:, [1, 2, 0]]).max(axis=1)
+            longest = np.abs(corners - onward(corners)).max(axis=1)
             least = longest * self._grain[surface.island[chosen]]
         return surface.has_area[chosen] & (2 * signed_areas(corners) <= least)
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from .._arrays import Floats, Ints, group_sum
+from .._arrays import Floats, Ints, backward, group_sum, onward
 from .._flatten.factor import Factor
 from .._flatten.laplace import cotan_laplacian
 from .._mesh.surface import Surface
@@ -95,7 +95,7 @@ def _descend(
 def _conformal_energy(points: Floats, triangles: Ints, matrix: csr_matrix) -> tuple[float, Floats]:
     """Areas are signed, so that turning a face over costs."""
     corners = points[triangles]
-    opposite = corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]]
+    opposite = backward(corners) - onward(corners)
     normals = np.cross(opposite[:, 0], opposite[:, 1])
     outward = np.sign((normals * corners[:, 0]).sum(axis=1))
     areas = outward * np.linalg.norm(normals, axis=1) / 2
