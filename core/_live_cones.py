@@ -8,31 +8,39 @@ import numpy as np
 from ._arrays import Bools, Floats, Ints, Points
 from ._controls import HANDLES, Controls
 from ._cut.angles import QUARTER, AngleFit
-from ._cut.cones import LiveConeMap, held_to_gauss_bonnet, in_quarters, marked_sites, too_few_cones
+from ._cut.cones import (
+    LiveConeMap,
+    held_to_gauss_bonnet,
+    in_quarters,
+    marked_sites,
+    too_few_cones,
+    zipped_for,
+)
 from ._cut.field import ScaleField
 from ._cut.graph import Graph
 from ._errors import UnwrapError
 from ._flatten.outer import choose_outer_loops
 from ._live_island import Grip, LiveIsland
 from ._marks import Located
-from ._mesh.surface import origins
+from ._mesh.surface import Surface, origins
 from ._options import Options
 
 _FULL_TURN = np.radians(359)
 
 
 class LiveCones(LiveIsland):
-    """`graph` is on the uncut island. `triangles` and `corners` (T, 3) are those of the input."""
+    """`graph` is on the island as its seams leave it. `triangles` and `corners` are the input's."""
 
     def __init__(
         self, graph: Graph, marks: Located, triangles: Ints, corners: Points, quarter_turns: bool
     ) -> None:
         self._graph, self._triangles, self._quarter_turns = graph, triangles, quarter_turns
-        self._marked, self._given = marks.on(graph.surface)
-        self._solvers: _Solvers | None = _Solvers(graph, self._marked, triangles)
+        self._uncut = zipped_for(marks, graph.surface, triangles)
+        self._marked, self._given = marks.on(self._uncut)
+        self._solvers: _Solvers | None = _Solvers(graph, self._uncut, self._marked, triangles)
         surface, used = self._solvers.map.surface, self._solvers.used
         super().__init__(surface, self._solvers.map.outer, corners.ravel()[surface.source_corners])
-        uncut = origins(surface.triangles, graph.surface.triangles)
+        uncut = origins(surface.triangles, self._uncut.triangles)
         self.carrier = origins(uncut, np.arange(len(uncut)))[uncut]
         self._vertices = origins(uncut, self.carrier)[self._marked[used]].tolist()
 
@@ -70,7 +78,9 @@ class LiveCones(LiveIsland):
 
     @property
     def _solved(self) -> "_Solvers":
-        self._solvers = self._solvers or _Solvers(self._graph, self._marked, self._triangles)
+        self._solvers = self._solvers or _Solvers(
+            self._graph, self._uncut, self._marked, self._triangles
+        )
         return self._solvers
 
     def _angles(self, controls: Controls) -> Floats:
@@ -91,8 +101,8 @@ class LiveCones(LiveIsland):
 class _Solvers:
     """All that takes much memory."""
 
-    def __init__(self, graph: Graph, marked: Ints, triangles: Ints) -> None:
-        field = ScaleField(graph.surface, choose_outer_loops(graph.surface))
+    def __init__(self, graph: Graph, uncut: Surface, marked: Ints, triangles: Ints) -> None:
+        field = ScaleField(uncut, choose_outer_loops(uncut))
         sites, self.used = marked_sites(field, marked)
         if not len(sites):
             raise UnwrapError("The island's cones lie on its boundary and play no part; clear them")

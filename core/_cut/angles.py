@@ -50,7 +50,11 @@ class AngleFit:
         return Cones(empty.astype(np.intp), empty, empty.astype(bool), np.zeros((count, 0, size)))
 
     def added(
-        self, cones: Cones, vertices: Ints, given: Floats | float = np.nan, kept: bool = False
+        self,
+        cones: Cones,
+        vertices: Ints,
+        given: Floats | float = np.nan,
+        kept: Bools | bool = False,
     ) -> Cones:
         """One back-substitution serves a new cone on every island."""
         island = self.field.surface.vertex_island[vertices]
@@ -65,7 +69,7 @@ class AngleFit:
         return Cones(
             np.hstack([cones.vertex, vertex]),
             np.hstack([cones.given, np.append(angles, np.nan)[slot]]),
-            np.hstack([cones.kept, np.full(vertex.shape, kept)]),
+            np.hstack([cones.kept, np.append(np.broadcast_to(kept, len(vertices)), False)[slot]]),
             np.concatenate(responses, axis=1),
         )
 
@@ -76,7 +80,7 @@ class AngleFit:
         limits = _LIMITS[self.field.is_hole[cones.vertex] * 1]
         fixed = np.where(cones.vertex < 0, 0, cones.given)
         while True:
-            inverse, angles = self._solve(cones, gram, pull, fixed)
+            matrix, angles = self._solve(cones, gram, pull, fixed)
             excess = np.abs(angles - np.clip(angles, *limits.transpose(2, 0, 1))) * np.isnan(fixed)
             # On a closed island the last free angle must make up the sum, whatever it comes to.
             excess *= (np.isnan(fixed).sum(axis=1) > self.field.closed)[:, None]
@@ -86,7 +90,7 @@ class AngleFit:
                 break
             fixed = np.where(worst, np.clip(angles, *limits.transpose(2, 0, 1)), fixed)
         residual = self._bare + (angles[:, None] @ cones.response)[:, 0]
-        return Solution(angles, (residual**2).sum(axis=1), inverse, np.isnan(fixed), limits)
+        return Solution(angles, (residual**2).sum(axis=1), matrix, np.isnan(fixed), limits)
 
     def in_quarter_turns(self, cones: Cones, may_vanish: bool) -> Cones:
         """Round the surest angles first, so that the others can make up for them."""
@@ -119,7 +123,7 @@ class AngleFit:
         wanted = shear * field.curvature[cones.vertex] - pull - (gram @ known[..., None])[..., 0]
         rhs = np.column_stack([wanted * free, (field.total - known.sum(axis=1)) * bound])
         angles = np.linalg.solve(matrix, rhs[..., None])[:, :size, 0]
-        return np.linalg.inv(matrix)[:, :size, :size], np.where(free, angles, known)
+        return matrix, np.where(free, angles, known)
 
     def _sampled(self, columns: Floats) -> Floats:
         return self.field.centred(columns)[self._samples].swapaxes(1, 2) * self._weights[:, None]
@@ -129,7 +133,7 @@ class AngleFit:
 class Solution:
     angles: Floats
     variance: Floats  # (I,)
-    inverse: Floats  # (I, C, C) of the normal equations
+    matrix: Floats  # (I, C + 1, C + 1) the normal equations, and the constraint
     free: Bools
     limits: Floats  # (I, C, 2)
 
@@ -137,7 +141,8 @@ class Solution:
         """Drop cones one by one, by what they gain per `seam`, `most` on each island
         or until the variance has risen by `allowance`.
         """
-        angles, inverse, allowance = self.angles.copy(), self.inverse.copy(), allowance.copy()
+        angles, allowance = self.angles.copy(), allowance.copy()
+        inverse = np.linalg.inv(self.matrix)[:, :-1, :-1]
         open_, spare = droppable & self.free, most.astype(np.intp)
         dropped = np.zeros(angles.shape, bool)
         while len(rows := np.flatnonzero((spare > 0) & open_.any(axis=1))):

@@ -20,15 +20,35 @@ from .._flat import Flat, make_flat
 from .._flatten.condensed import prefactored
 from .._flatten.laplace import Laplace
 from .._layout.distortion import island_distortion
+from .._marks import Located
 from .._mesh.loops import Loops
 from .._mesh.partners import partners
-from .._mesh.surface import Surface, cut_along, origins
+from .._mesh.surface import Surface, cut_along, origins, with_joined_corners
 from .._relax.repair import repair
 from .angles import QUARTER
 from .field import ScaleField
 from .graph import Graph
 from .seamless import outer_after_cutting, seam_links, seamless_map
 from .tree import opening_cuts
+
+
+def zipped_for(cones: Located, surface: Surface, triangles: Ints) -> Surface:
+    """Where a cone lies on a seam with both sides on one island, close that island's seams.
+
+    The scale is solved for on the result, so that the seams serve as cuts and match like them.
+    """
+    loops = surface.loops
+    positions = loops.positions_of(cones.on(surface)[0])
+    if not (positions >= 0).any():
+        return surface
+    own, other = loops.halfedges, loops.halfedges[partners(surface, loops, triangles)]
+    vertex = triangles.ravel()[surface.source_corners.ravel()]
+    is_slit = vertex[own] != vertex[other]  # the sides of a one-sided island's seam run alike
+    positions = positions[(positions >= 0) & (is_slit | is_slit[loops.previous])[positions]]
+    closed = is_slit & np.isin(surface.rim_island, surface.rim_island[positions])
+    twin = surface.twin.copy()
+    twin[own[closed]] = other[closed]
+    return with_joined_corners(replace(surface, twin=twin))
 
 
 def marked_sites(field: ScaleField, vertices: Ints) -> tuple[Ints, Ints]:
@@ -59,9 +79,15 @@ class ConeMap:
     _solver: Callable[[Surface, Bools], Laplace] = staticmethod(Laplace)
 
     def __init__(self, field: ScaleField, graph: Graph, cones: Ints, triangles: Ints) -> None:
-        """`cones` are sites of the field, and `triangles` are those of the input."""
-        self._field, self._cones, uncut = field, cones, field.surface
-        self.surface = cut_along(uncut, opening_cuts(graph, field.is_outer, cones))
+        """`cones` are sites of the field, and `triangles` are those of the input.
+
+        `graph` is on the field's surface, or on that surface with seams which are to stay open.
+        """
+        self._field, self._cones, uncut, seamed = field, cones, field.surface, graph.surface
+        is_outer = outer_after_cutting(uncut, field.is_outer, seamed)
+        copies = origins(uncut.triangles, seamed.triangles)[cones]
+        inside = copies[seamed.loops.only(is_outer).positions_of(copies) < 0]
+        self.surface = cut_along(seamed, opening_cuts(graph, is_outer, inside))
         self._laplace = self._solver(
             self.surface, outer_after_cutting(uncut, field.is_outer, self.surface)
         )

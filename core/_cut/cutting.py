@@ -29,6 +29,8 @@ def flatten_all(surface: Surface, request: Request, ledger: Ledger) -> list[Flat
     has_cones = request.cones.islands(surface) > 0
     if options.shape != "FREE":
         ledger.note(surface, has_cones, "had cones, which play a part only with the free shape")
+        if options.cone_count and options.cuts != "NONE":
+            ledger.note(surface, ~has_cones, "got no automatic cones, which need the free shape")
         return _repaired(_shaped(surface, request, ledger), request)
     coned = has_cones.copy()
     if options.cuts != "NONE":

@@ -148,6 +148,8 @@ class Placement:
         return adjoint - (level * field.closed)[island]
 
     def _pruned(self, cones: Cones, solution: Solution, most: Ints, allowance: Floats) -> Cones:
+        if most.max() <= 0:
+            return cones
         present, points = cones.vertex >= 0, self._points[cones.vertex]
         apart = np.linalg.norm(points[:, None] - points[:, :, None], axis=3)
         nearest = np.where((apart > 0) & present[:, None], apart, np.inf).min(

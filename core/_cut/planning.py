@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
-from .._flat import Flat
+from .._arrays import Bools, Floats, Ints, renumbering
+from .._flat import Flat, joined
 from .._flatten.outer import choose_outer_loops
 from .._layout.distortion import island_distortion
 from .._ledger import Ledger
@@ -11,7 +11,14 @@ from .._mesh.surface import Surface, origins
 from .._request import Request
 from .._status import Status
 from .angles import AngleFit, Cones
-from .cones import ConeMap, held_to_gauss_bonnet, in_quarters, marked_sites, too_few_cones
+from .cones import (
+    ConeMap,
+    held_to_gauss_bonnet,
+    in_quarters,
+    marked_sites,
+    too_few_cones,
+    zipped_for,
+)
 from .costs import seam_graph
 from .field import ScaleField
 from .graph import Graph
@@ -38,17 +45,43 @@ def flatten_with_cones(surface: Surface, request: Request, ledger: Ledger) -> li
     seeking = np.full(len(marked), options.cuts == "AUTO") | (~marked & (options.cuts == "NEEDED"))
     if options.cone_count and options.cuts != "NONE":
         return [plan.flatten(plan.counted(cones, seeking))]
-    return plan.within_goal(cones, seeking, ~marked & (not options.quarter_turns))
+    aim, loose = (
+        np.where(seeking, options.max_distortion, np.inf),
+        ~marked & (not options.quarter_turns),
+    )
+    attempts = _ATTEMPTS[int(np.bincount(surface.island).max() < _SMALL)]
+    return [plan.within_goal(cones, aim, loose, attempts)]
+
+
+def _miss(flat: Flat) -> Floats:
+    """What is held against the goal, by island. Cuts through cones never part an island."""
+    _, area, stretch = island_distortion(flat.surface, flat.corners)
+    return np.maximum(area, stretch / _STRETCH_ALLOWED)
+
+
+def _better_of(first: Flat, retried: Flat) -> Flat:
+    """`retried` has some of the same islands, in any order."""
+    order = np.argsort(first.surface.source_islands)
+    same = order[
+        np.searchsorted(first.surface.source_islands[order], retried.surface.source_islands)
+    ]
+    better = _miss(retried) < _miss(first)[same]
+    kept = ~np.isin(np.arange(len(order)), same[better])
+    return joined(
+        [flat.only(mine) for flat, mine in ((first, kept), (retried, better)) if mine.any()]
+    )
 
 
 class _Plan:
     def __init__(self, graph: Graph, request: Request, ledger: Ledger) -> None:
-        surface = graph.surface
+        surface = zipped_for(request.cones, graph.surface, request.triangles)
         self._surface, self._request, self._ledger = surface, request, ledger
         self._graph = graph
         self._field = ScaleField(surface, choose_outer_loops(surface))
         self._fit = AngleFit(self._field)
-        self._placement = Placement(self._fit, self._graph.points, self._welcome(), self._tick)
+        self._placement = Placement(
+            self._fit, graph.on(surface).points, self._welcome(), self._tick
+        )
 
     def marked_cones(self) -> Cones:
         vertices, angles = self._request.cones.on(self._surface)
@@ -82,32 +115,36 @@ class _Plan:
         self._note(seeking & (cones.counts != asked), f"could not take exactly {asked} cones")
         return cones
 
-    def within_goal(self, cones: Cones, seeking: Bools, loose: Bools) -> list[Flat]:
-        """The prediction is linear, so an island that misses the goal gets more cones, and its
-        best attempt counts.
+    def within_goal(self, cones: Cones, aim: Floats, loose: Bools, attempts: int) -> Flat:
+        """`aim` is infinite where no cones are sought. The prediction is linear, so an island that
+        misses the goal tries again with more cones, and its best attempt counts.
         """
-        options, surface, flats = self._request.options, self._surface, []
-        goal, winner = options.max_distortion, np.zeros(len(seeking), np.intp)
-        aim, least = np.where(seeking, goal, np.inf), np.full(len(seeking), np.inf)
-        for attempt in range(_ATTEMPTS[int(np.bincount(surface.island).max() < _SMALL)]):
-            if np.isfinite(aim).any():
-                cones = self._placement.until(cones, aim, options.quarter_turns)
-            flats.append(flat := self.flatten(self._rounded(cones, may_vanish=True), loose))
-            # Cuts through cones never part an island, so the islands are still the same.
-            _, area, stretch = island_distortion(flat.surface, flat.corners)
-            miss = np.maximum(area, stretch / _STRETCH_ALLOWED)
-            winner[miss < least], least = attempt, np.minimum(miss, least)
-            predicted = np.sqrt(self._fit.best(cones).variance)
-            hopeful = seeking & (least > goal + 1e-6) & (predicted <= np.maximum(goal, miss / 2))
-            if not hopeful.any() or options.quarter_turns:
-                break
-            blind = hopeful & (predicted < _TRUSTED * miss)
-            uncut = np.bincount(origins(flat.surface.triangles, surface.triangles)) == 1
-            cones = self._placement.on_creases(cones, uncut, blind)
-            aim = np.where(
-                hopeful, 0.93 * predicted * np.maximum(goal / (miss + 1e-30), _TRUSTED), np.inf
-            )
-        return [flat.only(winner == n) for n, flat in enumerate(flats) if (winner == n).any()]
+        options = self._request.options
+        if np.isfinite(aim).any():
+            cones = self._placement.until(cones, aim, options.quarter_turns)
+        flat = self.flatten(self._rounded(cones, may_vanish=True), loose)
+        goal, miss = options.max_distortion, _miss(flat)
+        predicted = np.sqrt(self._fit.best(cones).variance)
+        hopeful = (
+            np.isfinite(aim) & (miss > goal + 1e-6) & (predicted <= np.maximum(goal, miss / 2))
+        )
+        if attempts == 1 or options.quarter_turns or not hopeful.any():
+            return flat
+        uncut = np.bincount(origins(flat.surface.triangles, self._surface.triangles)) == 1
+        cones = self._placement.on_creases(cones, uncut, hopeful & (predicted < _TRUSTED * miss))
+        aim = 0.93 * predicted[hopeful] * np.maximum(goal / miss[hopeful], _TRUSTED)
+        plan, cones = self._only(hopeful, cones)
+        return _better_of(flat, plan.within_goal(cones, aim, loose[hopeful], attempts - 1))
+
+    def _only(self, islands: Bools, cones: Cones) -> tuple["_Plan", Cones]:
+        if islands.all():
+            return self, cones
+        plan = _Plan(self._graph.only(islands), self._request, self._ledger)
+        carried = (cones.vertex >= 0) & islands[:, None]
+        vertices = renumbering(islands[self._surface.vertex_island])[cones.vertex[carried]]
+        return plan, plan._fit.added(
+            plan._fit.none(), vertices, cones.given[carried], cones.kept[carried]
+        )
 
     def flatten(self, cones: Cones, loose: Bools | None = None) -> Flat:
         self._tick()

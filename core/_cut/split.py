@@ -37,7 +37,13 @@ def split(
     surface = flat.surface
     sizes = np.sqrt([surface.island_sum(surface.areas), total])[:, surface.island]
     every = np.ones(len(surface.island), bool)
-    for choose, chosen in ((_against_overlap, every), (_against_waste, spindly[surface.island])):
+    # New edges can bring to light an overlap that the old boundary did not show.
+    passes = (
+        (_against_overlap, every),
+        (_against_waste, spindly[surface.island]),
+        (_against_overlap, every),
+    )
+    for choose, chosen in passes:
         for _ in range(_ROUNDS):
             if not chosen.any():
                 break

@@ -48,6 +48,27 @@ def test_cones_on_an_island_with_a_boundary(holes, rng):
     assert_seamless(triangles, result, [10 * r + c for r in range(1, 7) for c in range(3, 9)])
 
 
+@pytest.mark.parametrize(
+    ("mesh", "cones"),
+    [(SPHERE, dict.fromkeys(EIGHT, QUARTER)), (shapes.hemisphere(8), {0: 1.0, 30: 0.5})],
+    ids=["closed", "open"],
+)
+def test_cuts_kept_as_seams_give_the_same_map(mesh, cones):
+    first = unwrap(*mesh, None, PLAIN, cones)
+    again = unwrap(*mesh, first.cuts, PLAIN, cones)
+    assert (len(again.cuts), again.notes) == (0, ())
+    assert judge.similarity_error(again.uv, first.uv) < 1e-9
+
+
+def test_cone_at_the_tip_of_a_seam_and_another_beside_it():
+    positions, triangles = shapes.sheet(8, 8, shapes.dome)
+    seam = shapes.path_edges(8, *((2, row) for row in range(5)))
+    result = unwrap(positions, triangles, seam, cones={38: 0.4, 51: 0.3})
+    assert_seamless(triangles, result, [11, 20, 29, 38, 51])
+    assert np.abs(judge.transitions(triangles, result.uv, seam)) == pytest.approx(1, abs=1e-9)
+    assert all_cones(result) == {38: 0.4, 51: 0.3}
+
+
 def test_cones_on_a_torus():
     positions, triangles = shapes.torus()
     radius = np.hypot(*positions[:, :2].T)
