@@ -8,7 +8,7 @@ from .laplace import Laplace
 
 # On finer islands the two extensions agree to three digits, and the holomorphic one would
 # cost a second factorization.
-_COARSE_TRIANGLES = 10_000
+_COARSE_TRIANGLES = 2000
 
 
 def free_map(laplace: Laplace) -> Points:
