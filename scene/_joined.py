@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import bpy
 import numpy as np
 from bpy.types import Mesh, Object
-from scipy.spatial import KDTree
 
 from ..core._arrays import Bools, Floats, Ints, components
 from ._bulk import bulk, corner_faces, corner_vertices, seam_flags
@@ -83,6 +82,8 @@ def _stand_in(real: Mesh) -> _StandIn | None:
 
 def _groups(positions: Floats) -> tuple[Floats, Ints]:
     """The distinct positions, and which of them each vertex has."""
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
     places, place = np.unique(positions + np.float32(0), axis=0, return_inverse=True)
     finite = np.flatnonzero(np.isfinite(places).all(axis=1))
     size = np.ptp(places[finite].astype(float), axis=0).max() if len(finite) else 0

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from .._arrays import Bools, Floats, Ints, cross, group_any, group_bounds, to_uv
 from .._flat import Flat
@@ -97,6 +96,8 @@ def _covered_vertices(flat: Flat, pairs: Ints) -> Ints:
 
     Parting the crossings alone would nibble at an overlap, one sliver a round.
     """
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
     surface, loops = flat.surface, flat.surface.loops
     under = loops.vertices[buried_edges(loops, flat.points[loops.vertices], *pairs)]
     apart = flat.points + 4 * np.abs(flat.points).max() * surface.vertex_island

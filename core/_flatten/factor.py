@@ -15,6 +15,7 @@ from .._arrays import Array, Ints, group_sum, to_points, to_uv
 Solve = Callable[[Array], Array]
 Backend = Callable[[csc_matrix], Solve]
 
+_TINY = 400  # unknowns, below which handing a matrix to CHOLMOD costs more than it saves
 _TOLERANCE = 1e-9  # backward error; a sound factorization gives about 1e-16
 
 
@@ -129,8 +130,10 @@ class Factor:
         self._solve: Solve = np.copy
         self._matrix = _by_columns(matrix) if issparse(matrix) else matrix
         self._diagonal = self._matrix.diagonal()
-        if len(island):
-            self._solve = (default_backend() if issparse(matrix) else _dense)(self._matrix)
+        if len(island) and not issparse(matrix):
+            self._solve = _dense(self._matrix)
+        elif len(island):
+            self._solve = (superlu if len(island) < _TINY else default_backend())(self._matrix)
 
     def solve(self, rhs: Array) -> Array:
         """Solve for one real or complex right-hand side (N,), or several real ones (N, K)."""

@@ -10,7 +10,6 @@ from .._flat import Flat, Pose
 from .._ledger import Ledger
 from .._request import Request, TightPacker
 from .boxes import pack_boxes
-from .silhouettes import Shape, pack_silhouettes
 from .texels import from_texels, to_texels
 
 _MOST_SHRINKING = 4  # to get around pinned islands
@@ -127,6 +126,8 @@ def _interlocked(
     flat: Flat, shape: complex, margin: float, to_beat: float
 ) -> tuple[Points, float] | None:
     """A layout by silhouettes and its side, if that is smaller. Small islands go in as blocks."""
+    from .silhouettes import Shape, pack_silhouettes  # SciPy's FFT is slow to import
+
     surface, points = flat.surface, flat.points.copy()
     areas = surface.island_sum(np.abs(flat.areas))
     if areas.sum() > _FULL_ENOUGH * to_beat**2 * shape.real * shape.imag:

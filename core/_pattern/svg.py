@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from .._arrays import Floats, Points, group_argmax, group_max, to_uv
 from .pieces import Pattern, Piece
@@ -111,6 +110,8 @@ def _tick_seam_ends(page: _Page, groups: list[Element], pattern: Pattern, room: 
 
 def _roomiest_spots(pattern: Pattern) -> tuple[Points, Floats]:
     """In each piece, a point far from the outline, and how far."""
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
     surface, loops = pattern.surface, pattern.surface.loops
     corners = pattern.points[surface.triangles]
     # The middle of a lone quad lies on its diagonal.

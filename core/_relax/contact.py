@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from .._arrays import (
     Bools,
@@ -118,6 +117,8 @@ def with_contacts(
 
 def _near_pairs(rim: Points, steps: Points, island: Ints) -> tuple[Ints, Ints]:
     """Each vertex with the edges nearest to it, and each edge with the vertices nearest to it."""
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
     low, size = group_bounds(rim, island, int(island.max()) + 1)
     scale = 1 / np.abs(size[island])
     ends, middles = (to_uv((z - low[island]) * scale + 9 * island) for z in (rim, rim + steps / 2))

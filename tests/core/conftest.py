@@ -21,4 +21,5 @@ def backend(request, monkeypatch):
     """Run every test of the core on each solver that is installed."""
     chosen = getattr(factor, request.param)
     monkeypatch.setattr(factor, "default_backend", lambda: chosen)
+    monkeypatch.setattr(factor, "_TINY", 0)
     return chosen
