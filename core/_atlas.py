@@ -1,7 +1,6 @@
 """The islands of a UV map that exists, and the one under a point."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from ._mesh.gluing import BOUNDARY, find_twins, uv_borders
 from ._mesh.islands import split_into_islands
 from ._mesh.surface import Surface
 from ._options import Options
-from ._request import Request
 from ._status import REASONS, Status
 
 
@@ -80,7 +78,7 @@ class Atlas:
     def _factored(self, surface: Surface) -> LiveIsland:
         mesh, rounds = self._mesh, self._options.quarter_turns
         if self._coned[surface.source_corners[0, 0] // 3]:
-            graph = seam_graph(surface, cast(Request, mesh))  # it reads only what both have
+            graph = seam_graph(surface, mesh)
             return LiveCones(graph, mesh.cones, mesh.triangles, self.corners, rounds)
         _refuse(Status.HANDLES if surface.genus[0] else Status.OK)
         _refuse(Status.OK if surface.loop_counts[0] else Status.CLOSED)

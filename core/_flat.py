@@ -45,10 +45,8 @@ class Flat:
     def cut_along(self, halfedges: Ints) -> "Flat":
         """Open these edges, with nothing moved. On an island that is held, their sides are too."""
         old, surface = self.surface, cut_along(self.surface, halfedges)
-        vertex, island = (
-            origins(surface.triangles, old.triangles),
-            origins(surface.island, old.island),
-        )
+        vertex = origins(surface.triangles, old.triangles)
+        island = origins(surface.island, old.island)
         held, cones = self.held[vertex], np.full(len(vertex), np.nan)
         tied = group_any(self.held, old.vertex_island, old.island_count)[old.vertex_island]
         held |= (tied & (np.bincount(vertex) > 1))[vertex]

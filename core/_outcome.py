@@ -46,10 +46,8 @@ def gather_result(
         if len(cones := np.flatnonzero(np.isfinite(flat.cones))):
             source = origins(surface.triangles, request.triangles.ravel()[surface.source_corners])
             for cone in cones[np.argsort(source[cones])]:
-                found = details[number[before + surface.vertex_island[cone]]].setdefault(
-                    "cones", {}
-                )
-                found[int(source[cone])] = float(flat.cones[cone])
+                detail = details[number[before + surface.vertex_island[cone]]]
+                detail.setdefault("cones", {})[int(source[cone])] = float(flat.cones[cone])
     return Result(
         uv=to_uv(uv.reshape(-1, 3)),
         unwrapped=island >= before,

@@ -59,10 +59,8 @@ class Request:
         return pairs.min(axis=1) * len(self.positions) + pairs.max(axis=1)
 
     def edge_keys(self, surface: Surface, halfedges: Ints) -> Ints:
-        corners = surface.source_corners.ravel()[
-            np.stack([halfedges, following(halfedges)], axis=1)
-        ]
-        return self.pair_keys(self.triangles.ravel()[corners])
+        ends = np.stack([halfedges, following(halfedges)], axis=1)
+        return self.pair_keys(self.triangles.ravel()[surface.source_corners.ravel()[ends]])
 
 
 def check_options(request: Request) -> None:

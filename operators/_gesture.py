@@ -201,9 +201,8 @@ def _snapped(kind: str, value: float, precise: bool) -> float:
 def _nearest_on_loop(loop: Points, point: complex) -> tuple[float, int]:
     """The distance to a closed polyline, and the nearer end of its nearest edge."""
     edges = np.roll(loop, -1) - loop
-    along = (((point - loop) * edges.conj()).real / np.maximum(np.abs(edges) ** 2, 1e-30)).clip(
-        0, 1
-    )
+    squares = np.maximum(np.abs(edges) ** 2, 1e-30)
+    along = np.clip(((point - loop) * edges.conj()).real / squares, 0, 1)
     distances = np.abs(loop + along * edges - point)
     best = int(distances.argmin())
     return distances[best], (best + int(along[best] > 0.5)) % len(loop)

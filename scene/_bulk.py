@@ -22,9 +22,8 @@ def readable(mesh: Mesh) -> Iterator[Mesh]:
         return
     if is_indexed(mesh):
         # Copying forgets which vertex was which on entering Edit Mode, so settle that first.
-        next(
-            o for o in bpy.data.objects if o.data == mesh and o.mode == "EDIT"
-        ).update_from_editmode()
+        user = next(o for o in bpy.data.objects if o.data == mesh and o.mode == "EDIT")
+        user.update_from_editmode()
     copy = bpy.data.meshes.new("BFF Unwrap")
     try:
         bmesh.from_edit_mesh(mesh).to_mesh(copy)

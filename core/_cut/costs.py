@@ -1,11 +1,12 @@
 """Which edges make good seams: creases and valleys, and nothing that the user has painted."""
 
+from typing import Protocol
+
 import numpy as np
 
-from .._arrays import Bools, Floats, onward
+from .._arrays import Bools, Floats, Ints, onward
 from .._mesh.gluing import BOUNDARY, following
 from .._mesh.surface import Surface
-from .._request import Request
 from .graph import Graph
 
 _RIDGE, _VALLEY = 0.45, 0.6  # the most that is taken off an edge's length
@@ -13,17 +14,28 @@ _FULL_BEND = np.radians(50)  # the dihedral angle that earns all of it
 _AVOIDANCE = 100
 
 
-def seam_graph(surface: Surface, request: Request) -> Graph:
-    vertex = request.triangles.ravel()[surface.source_corners]
-    points = request.positions[vertex]
+class PaintedMesh(Protocol):
+    """The input that a surface came from."""
+
+    @property
+    def positions(self) -> Floats: ...
+    @property
+    def triangles(self) -> Ints: ...
+    @property
+    def avoid(self) -> Floats | None: ...
+
+
+def seam_graph(surface: Surface, mesh: PaintedMesh) -> Graph:
+    vertex = mesh.triangles.ravel()[surface.source_corners]
+    points = mesh.positions[vertex]
     origin = np.empty((surface.island_count, 3))
     origin[surface.island] = points[:, 0]
     points = (points - origin[surface.island, None]) / surface.unit[surface.island, None, None]
     bend = dihedral_angles(surface, points)
     strength = np.minimum(np.abs(bend) / _FULL_BEND, 1)
     costs = surface.mollified_lengths.ravel() * (1 - np.where(bend < 0, _VALLEY, _RIDGE) * strength)
-    if request.avoid is not None:
-        weights = request.avoid[vertex.ravel()]
+    if mesh.avoid is not None:
+        weights = mesh.avoid[vertex.ravel()]
         costs *= 1 + _AVOIDANCE * np.maximum(weights, weights[following(np.arange(len(costs)))])
     # With exact ties two paths could both claim a hole, and so cut a piece off.
     noise = np.random.default_rng(0).random(len(costs))

@@ -28,10 +28,8 @@ class ScaleField:
             cotan_laplacian(surface), island, np.concatenate([outer.vertices, pinned]), holes
         )
         self.site = np.arange(len(island))  # the vertex that stands for each; -1 on outer loops
-        self.site[holes.vertices], self.site[outer.vertices] = (
-            holes.vertices[holes.first][holes.loop],
-            -1,
-        )
+        self.site[holes.vertices] = holes.vertices[holes.first][holes.loop]
+        self.site[outer.vertices] = -1
         self.is_hole = np.isin(np.arange(len(island)), holes.vertices[holes.first])
         inner = self.site >= 0
         self.curvature = group_sum(surface.curvature[inner], self.site[inner], len(island))

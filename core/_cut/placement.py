@@ -62,36 +62,38 @@ class Placement:
         most = np.clip(cones.counts // 2, 4, _MOST_CONES // 4)
         return self._fit.added(cones, sites[rank < most[island[sites]]], kept=True)
 
+    def exactly(self, cones: Cones, counts: Ints) -> Cones:
+        """As many cones as `counts`, or as there are places for."""
+        solution = self._fit.best(cones)
+        for _ in range(_ROUNDS):
+            step = np.maximum(2, _GROWTH * cones.counts).astype(np.intp)
+            gain = np.clip(counts - cones.counts, 0, step)
+            if not gain.any():
+                break
+            tries = gain + 2 * (gain > 0)
+            cones, solution = self._round(cones, solution, tries, cones.counts + gain, fill=True)
+        slides = _SLIDES if counts.max() <= _FEW else _SLIDES[:1]
+        return self._trimmed(*self._slid(cones, solution, counts > 0, slides), counts)
+
+    def _trimmed(self, cones: Cones, solution: Solution, counts: Ints) -> Cones:
+        """Drop each island's smallest cone until it has `counts`, or only kept ones."""
+        while True:
+            spare = ~cones.kept & (cones.vertex >= 0)
+            surplus = (cones.counts > counts) & spare.any(axis=1)
+            if not surplus.any():
+                return cones
+            smallest = np.where(spare, np.abs(solution.angles), np.inf).argmin(axis=1)
+            cones = cones.without(
+                surplus[:, None] & (np.arange(spare.shape[1]) == smallest[:, None])
+            )
+            solution = self._fit.best(cones)
+
     def _log_scale(self, cones: Cones, solution: Solution) -> Floats:
         field, present = self._field, cones.vertex >= 0
         return field.centred(field.log_scale(cones.vertex[present], solution.angles[present]))
 
     def _vacant(self, cones: Cones) -> Bools:
         return ~np.isin(self._field.site, np.append(cones.vertex, -1))
-
-    def exactly(self, cones: Cones, counts: Ints) -> Cones:
-        """As many cones as `counts`, or as there are places for."""
-        solution = self._fit.best(cones)
-        for _ in range(_ROUNDS):
-            gain = np.clip(counts - cones.counts, 0, np.maximum(2, _GROWTH * cones.counts)).astype(
-                np.intp
-            )
-            if not gain.any():
-                break
-            cones, solution = self._round(
-                cones, solution, gain + 2 * (gain > 0), cones.counts + gain, fill=True
-            )
-        slides = _SLIDES if counts.max() <= _FEW else _SLIDES[:1]
-        cones, solution = self._slid(cones, solution, counts > 0, slides)
-        while (
-            surplus := (cones.counts > counts) & (~cones.kept & (cones.vertex >= 0)).any(axis=1)
-        ).any():
-            size = np.where(cones.kept | (cones.vertex < 0), np.inf, np.abs(solution.angles))
-            cones = cones.without(
-                surplus[:, None] & (np.arange(size.shape[1]) == size.argmin(axis=1)[:, None])
-            )
-            solution = self._fit.best(cones)
-        return cones
 
     def _lacking(self, cones: Cones, solution: Solution) -> Bools:
         """Closed islands whose cones cannot yet hold all of their curvature."""
@@ -111,15 +113,13 @@ class Placement:
         """Offer each cone a place some way down its slope, and keep the better of the two."""
         field, island = self._field, self._field.surface.vertex_island
         for share in shares:
-            movable = (
-                (cones.vertex >= 0) & ~cones.kept & (islands & (solution.variance > 1e-12))[:, None]
-            )
+            distorted = islands & (solution.variance > 1e-12)
+            movable = (cones.vertex >= 0) & ~cones.kept & distorted[:, None]
             if not movable.any():
                 break
             places, rising = cones.vertex[movable], solution.angles[movable] < 0
-            hops = np.ceil(share * np.sqrt(np.bincount(island) / np.maximum(cones.counts, 1)))[
-                island[places]
-            ]
+            spacing = np.sqrt(np.bincount(island) / np.maximum(cones.counts, 1))  # in edges
+            hops = np.ceil(share * spacing)[island[places]]
             adjoint = self._adjoint(cones, solution, self._log_scale(cones, solution))
             onward = np.stack(
                 [_highest_neighbours(field.surface, sign * adjoint) for sign in (-1, 1)]
@@ -152,9 +152,8 @@ class Placement:
             return cones
         present, points = cones.vertex >= 0, self._points[cones.vertex]
         apart = np.linalg.norm(points[:, None] - points[:, :, None], axis=3)
-        nearest = np.where((apart > 0) & present[:, None], apart, np.inf).min(
-            axis=2, initial=np.inf
-        )
+        apart = np.where((apart > 0) & present[:, None], apart, np.inf)
+        nearest = apart.min(axis=2, initial=np.inf)
         nearest = np.where(np.isfinite(nearest) & present, nearest, 0)
         seam = nearest + nearest.sum(axis=1, keepdims=True) / (cones.counts[:, None] + 1) + 1e-100
         return cones.without(solution.least_useful(present & ~cones.kept, seam, most, allowance))
@@ -167,7 +166,7 @@ class Placement:
         ranked = []
         for height, worth in ((log_scale, np.abs(log_scale * adjoint)), (adjoint, np.abs(adjoint))):
             worth = worth * self._welcome
-            found = np.flatnonzero(allowed & (worth > 0) & peaks(field.surface, np.abs(height)))
+            found = np.flatnonzero(allowed & (worth > 0) & _peaks(field.surface, np.abs(height)))
             ranked.append(_ranked(field.site[found], worth[found], island))
         if fill:
             others = np.flatnonzero(allowed)
@@ -180,7 +179,7 @@ class Placement:
         return vertices[rank < tries[island[vertices]]]
 
 
-def peaks(surface: Surface, height: Floats) -> Bools:
+def _peaks(surface: Surface, height: Floats) -> Bools:
     """The vertices that no neighbour is higher than."""
     corners = height[surface.triangles]
     highest = np.maximum(np.maximum(corners[:, 0], corners[:, 1]), corners[:, 2])
@@ -191,10 +190,8 @@ def peaks(surface: Surface, height: Floats) -> Bools:
 
 def _highest_neighbours(surface: Surface, height: Floats) -> Ints:
     """Or the vertex itself, where it is a peak."""
-    tops = np.take_along_axis(
-        surface.triangles, height[surface.triangles].argmax(axis=1)[:, None], 1
-    )
-    tops = np.repeat(tops, 3)
+    highest = height[surface.triangles].argmax(axis=1)
+    tops = np.repeat(np.take_along_axis(surface.triangles, highest[:, None], 1), 3)
     return tops[group_argmax(height[tops], surface.triangles.ravel(), len(height))]
 
 

@@ -34,9 +34,8 @@ _LEAST_CLOSED = 3  # cones, as one can take less than a full turn
 
 def flatten_with_cones(surface: Surface, request: Request, ledger: Ledger) -> list[Flat]:
     """The islands should be of similar size, since they are padded to the largest."""
-    plan = _Plan(
-        cut_handles_and_creases(seam_graph(surface, request), request, ledger), request, ledger
-    )
+    graph = cut_handles_and_creases(seam_graph(surface, request), request, ledger)
+    plan = _Plan(graph, request, ledger)
     cones = plan.marked_cones()
     if (refused := plan.refuse_impossible(cones)).any():
         return [] if refused.all() else flatten_with_cones(surface.only(~refused), request, ledger)
@@ -45,10 +44,8 @@ def flatten_with_cones(surface: Surface, request: Request, ledger: Ledger) -> li
     seeking = np.full(len(marked), options.cuts == "AUTO") | (~marked & (options.cuts == "NEEDED"))
     if options.cone_count and options.cuts != "NONE":
         return [plan.flatten(plan.counted(cones, seeking))]
-    aim, loose = (
-        np.where(seeking, options.max_distortion, np.inf),
-        ~marked & (not options.quarter_turns),
-    )
+    aim = np.where(seeking, options.max_distortion, np.inf)
+    loose = ~marked & (not options.quarter_turns)
     attempts = _ATTEMPTS[int(np.bincount(surface.island).max() < _SMALL)]
     return [plan.within_goal(cones, aim, loose, attempts)]
 
@@ -61,10 +58,9 @@ def _miss(flat: Flat) -> Floats:
 
 def _better_of(first: Flat, retried: Flat) -> Flat:
     """`retried` has some of the same islands, in any order."""
-    order = np.argsort(first.surface.source_islands)
-    same = order[
-        np.searchsorted(first.surface.source_islands[order], retried.surface.source_islands)
-    ]
+    sources = first.surface.source_islands
+    order = np.argsort(sources)
+    same = order[np.searchsorted(sources[order], retried.surface.source_islands)]
     better = _miss(retried) < _miss(first)[same]
     kept = ~np.isin(np.arange(len(order)), same[better])
     return joined(
@@ -136,6 +132,13 @@ class _Plan:
         plan, cones = self._only(hopeful, cones)
         return _better_of(flat, plan.within_goal(cones, aim, loose[hopeful], attempts - 1))
 
+    def flatten(self, cones: Cones, loose: Bools | None = None) -> Flat:
+        self._tick()
+        present = cones.vertex >= 0
+        angles = self._held_to_gauss_bonnet(self._fit.best(cones).angles, present)
+        opened = ConeMap(self._field, self._graph, cones.vertex[present], self._request.triangles)
+        return opened.flatten(angles[present], self._tick, loose)
+
     def _only(self, islands: Bools, cones: Cones) -> tuple["_Plan", Cones]:
         if islands.all():
             return self, cones
@@ -145,13 +148,6 @@ class _Plan:
         return plan, plan._fit.added(
             plan._fit.none(), vertices, cones.given[carried], cones.kept[carried]
         )
-
-    def flatten(self, cones: Cones, loose: Bools | None = None) -> Flat:
-        self._tick()
-        present = cones.vertex >= 0
-        angles = self._held_to_gauss_bonnet(self._fit.best(cones).angles, present)
-        opened = ConeMap(self._field, self._graph, cones.vertex[present], self._request.triangles)
-        return opened.flatten(angles[present], self._tick, loose)
 
     def _held_to_gauss_bonnet(self, angles: Floats, present: Bools) -> Floats:
         lack = (self._field.total - angles.sum(axis=1)) * self._field.closed

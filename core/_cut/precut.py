@@ -40,10 +40,8 @@ def cut_handles_and_creases(graph: Graph, request: Request, ledger: Ledger) -> G
     An island that is to have just the cones asked for is opened only if it has many handles.
     """
     surface, options = graph.surface, request.options
-    free, strict = (
-        request.cones.islands(surface) == 0,
-        options.quarter_turns or options.cone_count > 0,
-    )
+    free = request.cones.islands(surface) == 0
+    strict = options.quarter_turns or options.cone_count > 0
     corners = _machined_corners(graph) & (free & (not strict))[surface.vertex_island]
     opened = free & (surface.genus > _MANY_HANDLES * strict)
     ledger.note(surface, opened & strict, "had too many handles for cones alone to flatten")

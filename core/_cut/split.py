@@ -47,10 +47,8 @@ def split(
             if not chosen.any():
                 break
             tick()
-            mine, islands = (
-                np.flatnonzero(chosen),
-                group_any(chosen, flat.surface.island, len(flat.pose)),
-            )
+            mine = np.flatnonzero(chosen)
+            islands = group_any(chosen, flat.surface.island, len(flat.pose))
             part = graph.on(flat.surface).only(islands)
             cuts = choose(flat.only(islands), part, sizes[:, origins(part.surface.island, mine)])
             chosen = np.isin(flat.surface.island, flat.surface.island[mine[cuts // 3]])

@@ -63,9 +63,8 @@ def kvxopt(matrix: csc_matrix) -> Solve:
     try:
         factor = library.symbolic(triangle)
         library.numeric(triangle, factor)
-        library.solve(
-            factor, dense(np.empty((matrix.shape[0], 0), matrix.dtype))
-        )  # tells of failure
+        # Only a solve tells of failure, and one with no columns is free.
+        library.solve(factor, dense(np.empty((matrix.shape[0], 0), matrix.dtype)))
     except ArithmeticError:
         return superlu(matrix)
     kind = matrix.dtype

@@ -174,10 +174,8 @@ class Reduced:
         if holes.count:
             rhs = np.concatenate([rhs, holes.sum(source[holes.vertices])])
         found = self._factor.solve(rhs)
-        solution[nodes], solution[holes.vertices] = (
-            found[: len(nodes)],
-            found[len(nodes) + holes.loop],
-        )
+        solution[nodes] = found[: len(nodes)]
+        solution[holes.vertices] = found[len(nodes) + holes.loop]
         return solution
 
     def _merged(self, matrix: csr_matrix) -> csr_matrix:

@@ -40,18 +40,15 @@ def fit_in_place(flat: Flat, old: Points) -> Points:
     """Give each island the centre and area of its `old` corners, and the turn closest to theirs."""
     surface, new = flat.surface, flat.corners
     new_centre, old_centre = _centres(surface, new), _centres(surface, old)
-    new, old_offsets = (
-        new - new_centre[surface.island, None],
-        old - old_centre[surface.island, None],
-    )
+    new = new - new_centre[surface.island, None]
+    old_offsets = old - old_centre[surface.island, None]
     turn = np.angle(surface.island_sum((old_offsets * new.conj()).sum(axis=1) * surface.areas))
     turn = np.where(flat.pose == Pose.LEVEL, np.round(turn / _QUARTER) * _QUARTER, turn)
     turn[flat.pose == Pose.UPRIGHT] = 0
     scale = np.sqrt(covered_areas(surface, old) / surface.island_sum(np.abs(signed_areas(new))))
     island = surface.vertex_island
-    return (flat.points - new_centre[island]) * (scale * np.exp(1j * turn))[island] + old_centre[
-        island
-    ]
+    similarity = scale * np.exp(1j * turn)
+    return (flat.points - new_centre[island]) * similarity[island] + old_centre[island]
 
 
 def _centres(surface: Surface, corners: Points) -> Points:

@@ -57,11 +57,9 @@ def fill_tiles(
             ledger.note(part.surface, here[here], "went around pinned ones by box, not tightly")
         elif request.options.pack == "TIGHT" and request.packer:
             packed, growth = _tighten(part, packed, margin, shape, request.packer)
-        uv[here[island]], sides[here], interlocked[here] = (
-            packed,
-            side / growth,
-            bool(closer) or growth > 1,
-        )
+        uv[here[island]] = packed
+        sides[here] = side / growth
+        interlocked[here] = bool(closer) or growth > 1
     if sides.min() < sides.max():
         # Boxes shrink into themselves; interlocked shapes would collide, so they move together.
         pivot = np.where(interlocked, 0, group_bounds(uv, island, len(sides))[0])

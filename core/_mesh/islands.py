@@ -65,10 +65,8 @@ def _cut_across(
     triangles: Ints, twin: Ints, polygons: Ints, island: Ints, one_sided: Bools
 ) -> Ints:
     """Open one-sided islands where two fronts that spread from one face meet back to back."""
-    size, a = (
-        len(triangles),
-        np.flatnonzero((twin > np.arange(len(twin))) & np.repeat(one_sided[island], 3)),
-    )
+    size = len(triangles)
+    a = np.flatnonzero((twin > np.arange(len(twin))) & np.repeat(one_sided[island], 3))
     b = twin[a]
     clash = triangles.ravel()[a] == triangles.ravel()[b]
     # Noise breaks ties, and a polygon's triangles are as good as one.

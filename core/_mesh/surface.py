@@ -94,9 +94,8 @@ class Surface:
         """False for degenerate triangles, which can be neither flipped nor distorted."""
         typical = self.island_sum(self.areas) / np.bincount(self.island)
         as_given = self.mollified_lengths is self.lengths
-        return (self.areas if as_given else geometry.triangle_areas(self.lengths)) > 1e-6 * typical[
-            self.island
-        ]
+        areas = self.areas if as_given else geometry.triangle_areas(self.lengths)
+        return areas > 1e-6 * typical[self.island]
 
     @cached_property
     def weights(self) -> Floats:

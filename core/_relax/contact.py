@@ -67,10 +67,8 @@ class ContactEnergy(Energy):
     def evaluate(self, ab: Points, which: Bools | slice = slice(None)) -> tuple[Floats, Points]:
         values, slopes = super().evaluate(ab, which)
         rows = self.is_contact[which]
-        weights, short = (
-            self.weights[which][rows],
-            np.minimum(ab[0, rows].real - self.least[which][rows], 0),
-        )
+        weights = self.weights[which][rows]
+        short = np.minimum(ab[0, rows].real - self.least[which][rows], 0)
         values[rows], slopes[0, rows], slopes[1, rows] = weights * short**2, 2 * weights * short, 0
         return values, slopes
 

@@ -91,10 +91,8 @@ def _least_distorted(flat: Flat, goal: Points) -> Points:
     """Move the held vertices to `goal`, and the others so as to keep the present map's shapes."""
     corners = flat.corners
     lengths = np.abs(onward(corners) - corners)
-    unit = flat.surface.island_mean(lengths.mean(axis=1), np.ones(len(lengths)))[
-        flat.surface.island
-    ]
-    present = replace(flat.surface, lengths=lengths / unit[:, None])
+    unit = flat.surface.island_mean(lengths.mean(axis=1), np.ones(len(lengths)))
+    present = replace(flat.surface, lengths=lengths / unit[flat.surface.island, None])
     matrix, free, move = cotan_laplacian(present), np.flatnonzero(~flat.held), goal - flat.points
     factor = Factor(matrix[free][:, free], present.vertex_island[free])
     move[free] = factor.solve(-(matrix @ move)[free])
