@@ -4,7 +4,10 @@ import numpy as np
 
 
 def uv_areas(uv):
-    return np.linalg.det(np.asarray(uv[:, 1:] - uv[:, :1], float)) / 2
+    """Not by `linalg.det`, whose division can give three points in a line an area."""
+    uv = np.asarray(uv, float)
+    (ax, ay), (bx, by) = (uv[:, 1] - uv[:, 0]).T, (uv[:, 2] - uv[:, 0]).T
+    return (ax * by - ay * bx) / 2
 
 
 def surface_areas(positions, triangles):
