@@ -18,7 +18,7 @@ def local_runner(processes: int) -> Runner:
 
 def _run(processes: int, jobs: Sequence[Job], run: Run) -> Replies:
     waiting = deque(jobs)
-    replies: SimpleQueue[tuple[Job, Json]] = SimpleQueue()
+    replies: SimpleQueue[tuple[Job, Json] | None] = SimpleQueue()
     count = min(processes, len(jobs))
 
     def work() -> None:
@@ -28,11 +28,14 @@ def _run(processes: int, jobs: Sequence[Job], run: Run) -> Replies:
 
     with ThreadPoolExecutor(processes) as pool:
         threads = [pool.submit(work) for _ in range(count)]
+        for thread in threads:
+            thread.add_done_callback(lambda _: replies.put(None))  # ends the last wait at once
         try:
             while not (all(thread.done() for thread in threads) and replies.empty()):
                 run.tick()
                 with suppress(Empty):
-                    yield replies.get(timeout=POLL_SECONDS)
+                    if reply := replies.get(timeout=POLL_SECONDS):
+                        yield reply
         finally:
             run.stop.set()
     for thread in threads:
