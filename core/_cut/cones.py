@@ -69,6 +69,7 @@ def too_few_cones(field: ScaleField, counts: Ints) -> Bools:
 def held_to_gauss_bonnet(field: ScaleField, angles: Floats, movable: Bools) -> Floats:
     """Share what each row (I, C) lacks by how far each movable cone is from a full turn."""
     lack = (field.total - angles.sum(axis=1)) * field.closed
+    lack[np.abs(lack) < 1e-12] = 0  # mere rounding must not change an angle that the user gave
     room = np.maximum(2 * np.pi - angles, 1e-3) * movable
     return angles + lack[:, None] * room / np.maximum(room.sum(axis=1, keepdims=True), 1e-9)
 
