@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import application
 import environments
 import extension
-from project import ROOT, SetupError, copy_source, run
+from project import ROOT, SetupError, copy_source, run, run_together
 
 _TEST_SECONDS = 900  # bpy can hang at exit
 
@@ -34,6 +34,7 @@ def test(args: Namespace) -> None:
     strict = bool(os.environ.get("CI"))
     versions = wanted if strict or args.blender else environments.available(wanted)
     gaps = [f"Blender {v}: {environments.missing_python(v)}" for v in wanted if v not in versions]
+    commands: dict[str, list[str | Path]] = {}
     for version in versions:
         python = environments.blender(version)
         if version == environments.WITH_CHOLMOD:
@@ -43,8 +44,10 @@ def test(args: Namespace) -> None:
                 if strict:
                     raise
                 gaps.append(f"CHOLMOD: {error}")
-        print(f"Testing on Blender {version}", flush=True)
-        run(python, "-m", "pytest", *args.rest, timeout=_TEST_SECONDS)
+        commands[f"Testing on Blender {version}"] = [python, "-m", "pytest", *args.rest]
+    if len(commands) > 1:  # or each one's idle BLAS threads would spin on the other's core
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    run_together(commands, _TEST_SECONDS)
     for gap in gaps:
         print(f"NOT TESTED with {gap}")
 
