@@ -142,28 +142,49 @@ class Solution:
         or until the variance has risen by `allowance`.
         """
         angles, allowance = self.angles.copy(), allowance.copy()
-        inverse = np.linalg.inv(self.matrix)[:, :-1, :-1]
         open_, spare = droppable & self.free, most.astype(np.intp)
-        dropped = np.zeros(angles.shape, bool)
-        while len(rows := np.flatnonzero((spare > 0) & open_.any(axis=1))):
-            own = np.maximum(np.diagonal(inverse[rows], axis1=1, axis2=2), 1e-30)
-            after = angles[rows, None] - inverse[rows] * (angles[rows] / own)[..., None]
-            low, high = self.limits[rows, None].transpose(3, 0, 1, 2)
-            within = ((after >= low - 1e-9) & (after <= high + 1e-9)) | ~self.free[rows, None]
-            loss = angles[rows] ** 2 / own
-            possible = (
-                open_[rows] & within.all(axis=2) & (loss <= allowance[rows, None]) & (own > 1e-9)
-            )
-            slot = np.argmin(np.where(possible, loss / seam[rows], np.inf), axis=1)
-            go = np.flatnonzero(possible.any(axis=1))
-            spare[np.delete(rows, go)] = 0
-            rows, slot = rows[go], slot[go]
-            column = inverse[rows, slot]
-            inverse[rows] -= column[:, None] * column[..., None] / own[go, slot][:, None, None]
-            angles[rows], dropped[rows, slot], open_[rows, slot] = after[go, slot], True, False
-            allowance[rows] -= loss[go, slot]
+        inverse = _ShrinkingInverse(np.linalg.inv(self.matrix)[:, :-1, :-1], spare.max())
+        low, high = self.limits[..., 0] - 1e-9, self.limits[..., 1] + 1e-9
+        untried, every = open_.copy(), np.arange(len(angles))
+        while True:
+            own = np.maximum(inverse.diagonal, 1e-30)
+            loss = angles**2 / own
+            possible = untried & (spare > 0)[:, None] & (loss <= allowance[:, None]) & (own > 1e-9)
+            if not possible.any():
+                return droppable & self.free & ~open_
+            slot = np.argmin(np.where(possible, np.nan_to_num(loss / seam), np.inf), axis=1)
+            column = inverse.column(slot)
+            after = angles - column * (angles / own)[every, slot, None]
+            within = ((after >= low) & (after <= high)) | ~self.free
+            rows = np.flatnonzero(possible[every, slot] & within.all(axis=1))
+            untried[every, slot] = False  # until the next drop, which may bring it within limits
+            inverse.eliminate(rows, column[rows], own[rows, slot[rows]])
+            open_[rows, slot[rows]] = False
+            angles[rows], untried[rows] = after[rows], open_[rows]
+            allowance[rows] -= loss[rows, slot[rows]]
             spare[rows] -= 1
-        return dropped
+
+
+class _ShrinkingInverse:
+    """Symmetric inverses (I, C, C) as unknowns are fixed. Each update is kept as a vector, since
+    only one column is read between two of them.
+    """
+
+    def __init__(self, inverse: Floats, most: int) -> None:
+        count, size, _ = inverse.shape
+        self.diagonal = np.diagonal(inverse, axis1=1, axis2=2).copy()
+        self._whole, self._updates = inverse, np.zeros((count, np.clip(most, 0, size), size))
+        self._made = np.zeros(count, np.intp)
+
+    def column(self, slot: Ints) -> Floats:
+        every, updates = np.arange(len(slot)), self._updates[:, : self._made.max()]
+        return self._whole[every, slot] - np.einsum("ik,ikc->ic", updates[every, :, slot], updates)
+
+    def eliminate(self, rows: Ints, columns: Floats, pivots: Floats) -> None:
+        update = columns / np.sqrt(pivots)[:, None]
+        self._updates[rows, self._made[rows]] = update
+        self.diagonal[rows] -= update**2
+        self._made[rows] += 1
 
 
 def slots(group: Ints, count: int) -> Ints:
