@@ -64,7 +64,7 @@ class ContactEnergy(Energy):
     is_contact: Bools
     least: Floats  # the distance to keep: one gap, or what a vertex that is already under has
 
-    def evaluate(self, ab: Points, which: Bools | slice = slice(None)) -> tuple[Floats, Points]:
+    def evaluate(self, ab: Points, which: Ints | slice = slice(None)) -> tuple[Floats, Points]:
         values, slopes = super().evaluate(ab, which)
         rows = self.is_contact[which]
         weights = self.weights[which][rows]

@@ -112,10 +112,13 @@ class _State:
             rise = np.maximum(total - self.total - step * slope, np.abs(step * slope) + 1e-300)
             shorter = np.clip(-slope * step / (2 * rise), 0.1, 0.5) * (halving < _HALVINGS)
             step = np.where(failed, step * shorter * (slope < 0), step)
-            again = failed[self._piece]
-            trial = self.ab[:, again] + step[self._piece[again]] * change[:, again]
-            ab[:, again], (values, slopes[:, again]) = trial, self._energy.evaluate(trial, again)
-            total = np.where(failed, group_sum(values, self._piece[again], self._count), total)
+            again = np.flatnonzero(failed[self._piece])
+            piece = self._piece[again]
+            trial = self.ab.take(again, axis=1) + step[piece] * change.take(again, axis=1)
+            values, trial_slopes = self._energy.evaluate(trial, again)
+            for row in range(2):  # several times as fast as indexing both at once
+                ab[row][again], slopes[row][again] = trial[row], trial_slopes[row]
+            total = np.where(failed, group_sum(values, piece, self._count), total)
         self.ab, self.slopes, self.total = ab, slopes, total
         return step
 

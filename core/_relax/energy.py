@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_matrix
+from scipy.sparse import csc_matrix, csr_matrix
 
 from .._arrays import Bools, Floats, Ints, Points, onward
 from .._flatten.laplace import laplacian
@@ -39,7 +39,7 @@ class Energy:
         """a and b, as (2, T)."""
         return (self._operator @ points).reshape(2, -1)
 
-    def evaluate(self, ab: Points, which: Bools | slice = slice(None)) -> tuple[Floats, Points]:
+    def evaluate(self, ab: Points, which: Ints | slice = slice(None)) -> tuple[Floats, Points]:
         """The energy of `which` triangles, given their a and b, and its gradient in those."""
         size = np.abs(ab)
         stretch = np.stack([size[0] + size[1], size[0] - size[1]])
@@ -59,7 +59,7 @@ class Energy:
         return values, ab * slopes
 
     def gradient(self, slopes: Points) -> Points:
-        return (self._operator.T @ slopes.ravel().conj()).conj()
+        return self._adjoint @ slopes.ravel()
 
     def metric(self, ab: Points) -> csr_matrix:
         """A stand-in for the Hessian, alike in u and v: the Laplacian of the present map."""
@@ -83,3 +83,8 @@ class Energy:
         return csr_matrix(
             (entries, np.tile(self.nodes.ravel(), 2), starts), (len(starts) - 1, self.size)
         )
+
+    @cached_property
+    def _adjoint(self) -> csc_matrix:
+        rows = self._operator
+        return csc_matrix((rows.data.conj(), rows.indices, rows.indptr), rows.shape[::-1])
