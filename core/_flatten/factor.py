@@ -1,9 +1,9 @@
 """Sparse factorization behind one interface, with every solve checked."""
 
 import sys
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,8 @@ from .._errors import SolveError
 Solve = Callable[[Array], Array]
 Backend = Callable[[csc_matrix], Solve]
 
-_TINY = 400  # unknowns, below which handing a matrix to CHOLMOD costs more than it saves
+_TINY = 30  # unknowns, below which handing a matrix to CHOLMOD costs more than it saves
+_SIMPLICIAL = 16_000  # unknowns, below which supernodes only slow the solves
 _TOLERANCE = 1e-9  # backward error; a sound factorization gives about 1e-16
 _FIRST_WITHOUT_OPENMP = (4, 5)  # of the Blenders for macOS
 
@@ -60,8 +61,9 @@ def kvxopt(matrix: csc_matrix) -> Solve:
 
     triangle = kvxopt_triangle(matrix)
     try:
-        factor = library.symbolic(triangle)
-        library.numeric(triangle, factor)
+        with kvxopt_options(supernodal=int(matrix.shape[0] >= _SIMPLICIAL)):  # 1 lets it choose
+            factor = library.symbolic(triangle)
+            library.numeric(triangle, factor)
         # Only a solve tells of failure, and one with no columns is free.
         library.solve(factor, dense(np.empty((matrix.shape[0], 0), matrix.dtype)))
     except ArithmeticError:
@@ -76,12 +78,26 @@ def kvxopt(matrix: csc_matrix) -> Solve:
     return solve
 
 
+@contextmanager
+def kvxopt_options(**options: int) -> Iterator[None]:
+    """They are global, and other add-ons may share them."""
+    from kvxopt import cholmod as library
+
+    shared = dict(library.options)
+    library.options.update(options)
+    try:
+        yield
+    finally:
+        library.options.clear()
+        library.options.update(shared)
+
+
 def kvxopt_triangle(matrix: csc_matrix) -> Any:
     from kvxopt import matrix as dense
     from kvxopt import spmatrix as sparse
 
     columns = np.repeat(np.arange(matrix.shape[0], dtype=np.int64), np.diff(matrix.indptr))
-    lower = matrix.indices >= columns
+    lower = np.flatnonzero(matrix.indices >= columns)
     entries = matrix.data[lower], matrix.indices[lower].astype(np.int64), columns[lower]
     return sparse(*map(dense, entries), matrix.shape)
 
@@ -133,7 +149,6 @@ class Factor:
         self._island = island
         self._solve: Solve = np.copy
         self._matrix = _by_columns(matrix) if issparse(matrix) else matrix
-        self._diagonal = self._matrix.diagonal()
         if len(island) and not issparse(matrix):
             self._solve = _dense(self._matrix)
         elif len(island):
@@ -142,9 +157,7 @@ class Factor:
     def solve(self, rhs: Array) -> Array:
         """Solve for one real or complex right-hand side (N,), or several real ones (N, K)."""
         solution = self.solve_unchecked(rhs)
-        self._check(
-            *((solution, rhs) if rhs.ndim == 1 else (solution.sum(axis=1), rhs.sum(axis=1)))
-        )
+        self._check(*(x if x.ndim == 1 else np.einsum("nk->n", x) for x in (solution, rhs)))
         return solution
 
     def solve_unchecked(self, rhs: Array) -> Array:
@@ -152,6 +165,10 @@ class Factor:
         if np.iscomplexobj(rhs) and not np.iscomplexobj(self._matrix):
             return to_points(self._solve(to_uv(rhs)))
         return self._solve(rhs)
+
+    @cached_property
+    def _diagonal(self) -> Array:
+        return self._matrix.diagonal()
 
     def _check(self, solution: Array, rhs: Array) -> None:
         if not np.isfinite(solution).all():

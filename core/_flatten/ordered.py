@@ -46,15 +46,11 @@ def _by_kvxopt(matrix: csc_array) -> tuple[csc_array, Floats]:
     from kvxopt import cholmod
     from kvxopt import matrix as dense
 
-    triangle, shared = factor.kvxopt_triangle(matrix), dict(cholmod.options)
-    cholmod.options.update(nmethods=1, postorder=False, supernodal=2)
-    try:
+    triangle = factor.kvxopt_triangle(matrix)
+    with factor.kvxopt_options(nmethods=1, postorder=False, supernodal=2):
         cholesky = cholmod.symbolic(triangle, p=dense(np.arange(matrix.shape[0], dtype=np.int64)))
         cholmod.numeric(triangle, cholesky)
         cholmod.solve(cholesky, dense(0.0, (matrix.shape[0], 0)))  # tells of failure
-    finally:
-        cholmod.options.clear()
-        cholmod.options.update(shared)
     starts, rows, entries = (np.asarray(part).ravel() for part in cholmod.getfactor(cholesky).CCS)
     roots = entries[starts[:-1]]
     entries = entries / np.repeat(roots, np.diff(starts))

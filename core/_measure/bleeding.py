@@ -1,13 +1,17 @@
 """Where an island's rim comes close to a part of itself that is far away on the model."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints, Points, group_bounds, group_max
 from .._mesh.gluing import following
 from .._mesh.surface import Surface, origins
 from .box_tree import boxes_around, meeting_boxes
+from .sweep import sweep_pairs
 
 _FAR = 3.5  # gaps. The two sides of a narrow dart are nearer than this, and may bleed freely.
+_CORNER = 1.12  # gaps from an edge to the corners of the strip outside it
 _NOTCH = 7  # times their distance in the map; a corner that is merely pinched is not cut out
 
 
@@ -32,25 +36,28 @@ def bleeding_edges(
     if not len(edges):
         return pairs[0]
     lengths = np.linalg.norm(ends[1] - ends[0], axis=1)
-    for met in meeting_boxes(_boxes_apart(start[edges], end[edges], island[edges], gap / 2)):
+    for met in _near_pairs(start[edges], end[edges], island[edges], gap):
         a, b = edges[np.stack(met)]
         apart = np.linalg.norm(ends[0, a] - ends[0, b], axis=1) + lengths[a] + lengths[b]
         a, b = (x[(island[a] == island[b]) & (apart > far[island[a]])] for x in (a, b))
-        bleeds = [
-            _faces_far_edge(start, end, ends, gap[island[a]], far[island[a]], *x)
-            for x in ((a, b), (b, a))
-        ]
-        pairs.append(np.stack([a, b])[:, bleeds[0] & bleeds[1]])
+        for _ in range(2):
+            bleeds = _faces_far_edge(start, end, ends, gap[island[a]], far[island[a]], a, b)
+            a, b = b[bleeds], a[bleeds]
+        pairs.append(np.stack([a, b]))
     return np.hstack(pairs)
 
 
-def _boxes_apart(start: Points, end: Points, island: Ints, padding: Floats) -> Floats:
-    """Round each edge, with each island in a cell of its own, as they may all lie at one place."""
-    low, size = group_bounds(start, island, len(padding))
-    scale = 1 / (np.abs(size[island]) + 2 * padding[island])
-    row, column = np.divmod(island, int(np.sqrt(len(padding))))
-    ends = (np.stack([start, end]) - low[island]) * scale + 3 * (column + 1j * row)
-    return boxes_around(ends, padding[island] * scale)
+def _near_pairs(
+    start: Points, end: Points, island: Ints, gap: Floats
+) -> Iterable[tuple[Ints, Ints]]:
+    """In chunks. Each island gets a cell of its own, as they may all lie at one place."""
+    low, size = group_bounds(start, island, len(gap))
+    scale = 1 / (np.abs(size[island]) + gap[island])
+    ends, padding = (np.stack([start, end]) - low[island]) * scale, gap[island] / 2 * scale
+    if pairs := sweep_pairs(ends[0], ends[1], island, _CORNER * padding):
+        return [pairs]
+    row, column = np.divmod(island, int(np.sqrt(len(gap))))
+    return meeting_boxes(boxes_around(ends + 3 * (column + 1j * row), padding))
 
 
 def _faces_far_edge(

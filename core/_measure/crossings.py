@@ -17,6 +17,7 @@ from .._arrays import (
     run_starts,
 )
 from .._mesh.loops import Loops
+from .sweep import sweep_pairs
 
 _INSET = 1e-4  # of an edge: more than single-precision positions put between a slit's sides
 _TOUCH = 1e-14  # of the group's size
@@ -66,7 +67,7 @@ def crossing_pairs(start: Points, end: Points, group: Ints) -> tuple[Ints, Ints]
     low, size = group_bounds(np.concatenate([start, end]), np.tile(group, 2), count)
     scale = 1 / np.maximum(np.maximum(size.real, size.imag), 1e-300)[group]
     start, end = (start - low[group]) * scale, (end - low[group]) * scale
-    a, b = _neighbours(start, end, group)
+    a, b = sweep_pairs(start, end, group) or _neighbours(start, end, group)
     crossed = _straddles(start, end, a, b)
     a, b = a[crossed], b[crossed]
     crossed = _straddles(start, end, b, a)
