@@ -92,6 +92,22 @@ def triangle_images(surface: Surface, image: Ints) -> Ints:
     return found.astype(np.intp)[polygon] // 3
 
 
+def vertex_images(surface: Surface, image: Ints) -> Ints:
+    """Each vertex's mirror image, or the vertex itself if it has none."""
+    vertex, matched = surface.triangles.ravel(), np.flatnonzero(image != NO_IMAGE)
+    other = np.arange(surface.vertex_count)
+    other[vertex[matched]] = vertex[following(image[matched])]
+    return np.where(other[other] == np.arange(len(other)), other, np.arange(len(other)))
+
+
+def alike(surface: Surface, image: Ints, values: Floats) -> Floats:
+    """The mean over both sides of each edge, and over its mirror image."""
+    values = np.where(surface.twin < 0, values, (values + values[surface.twin]) / 2)
+    if (image == NO_IMAGE).all():
+        return values
+    return np.where(image == NO_IMAGE, values, (values + values[image]) / 2)
+
+
 def mirrored(flags: Bools, image: Ints) -> Bools:
     """Whether the image of each half-edge or triangle is flagged."""
     return flags[image] & (image != NO_IMAGE)

@@ -12,7 +12,7 @@ from ..._cut.parts.visibility import blurred, detail, edge_means
 from ..._mesh.embedding import Embedding, dot
 from ..._mesh.gluing import BOUNDARY
 from ..._mesh.surface import Surface, cut_along
-from ..._mesh.symmetry import NO_IMAGE, mirrored, polygon_sides, triangle_images
+from ..._mesh.symmetry import NO_IMAGE, alike, mirrored, polygon_sides, triangle_images
 from ..request import Request
 from .overview import Overview
 
@@ -122,7 +122,7 @@ def survey_pieces(pieces: Overview, request: Request) -> Survey:
     facet = find_facets(shape, firm)
     hard, exact = find_hard_regions(shape, facet)
     shown, crowded, facing = _blur_views(shape, seen, pieces.front)
-    paint = _alike(surface, image, _paint(surface, request))
+    paint = alike(surface, image, _paint(surface, request))
     painted, avoid = paint > 0.4, _avoidance(shape, image) * (1 + _ON_PAINT * paint)
     on_plane = (image == surface.twin) & (image != NO_IMAGE)
     on_flat = _inside_flat_faces(shape, facet, exact) & (np.repeat(hard, 3) | ~on_plane)
@@ -134,7 +134,7 @@ def survey_pieces(pieces: Overview, request: Request) -> Survey:
     )
     costs += np.repeat(np.interp(guarded, *_ON_FACE), 3) / np.where(on_plane, _ON_PLANE**0.5, 1)
     costs = (
-        _alike(surface, image, costs)
+        alike(surface, image, costs)
         * avoid
         * np.where(on_flat, _ON_FLAT, 1)
         * surface.mollified_lengths.ravel()
@@ -216,11 +216,4 @@ def _avoidance(shape: Embedding, image: Ints) -> Floats:
     factors = np.where(symmetric[island] & (image == NO_IMAGE), _UNMATCHED, 1.0)
     # With exact ties two paths could both claim a hole, and so cut a piece off.
     factors *= 1 + 1e-5 * np.random.default_rng(0).random(len(factors))
-    return np.where(polygon_sides(surface), _alike(surface, image, factors), np.inf)
-
-
-def _alike(surface: Surface, image: Ints, values: Floats) -> Floats:
-    """The mean over both sides of each edge, and over its mirror image."""
-    for other in (surface.twin, image):
-        values = np.where(other < 0, values, (values + values[other]) / 2)
-    return values
+    return np.where(polygon_sides(surface), alike(surface, image, factors), np.inf)

@@ -1,0 +1,197 @@
+"""A coarse stand-in for a dense surface, with the same topology and the same boundary.
+
+Some vertices are chosen as seeds, and every other vertex joins the cell of the nearest one. The
+triangles whose corners lie in three cells then make the Delaunay triangulation of the seeds.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from .._arrays import (
+    Bools,
+    Floats,
+    Ints,
+    group_argmax,
+    group_mean,
+    onward,
+    pair_keys,
+    renumbering,
+    run_starts,
+)
+from . import geometry
+from .gluing import BOUNDARY
+from .surface import Surface
+from .symmetry import NO_IMAGE, alike, polygon_sides, vertex_images
+
+_GENTLE_ROUNDS = 5  # of refinement; after them, a faulty cell keeps all of its vertices
+_SHAPING_ROUNDS = 3  # in which a flat triangle is a fault too
+_FLATTEST = 0.02  # by which the two short sides of a triangle exceed its longest
+_TIE = 1e-3  # of an edge: noise that rounding does not outweigh, so mirrored cells come out alike
+_BITS = 10  # of each coordinate, on the space-filling curve
+
+
+@dataclass(frozen=True)
+class Proxy:
+    """Each of its triangles stands for one of the dense surface's, corner by corner."""
+
+    surface: Surface  # with the islands, units and polygons of the dense one
+    vertices: Ints  # (v,) the dense surface's vertex that each one is
+    triangles: Ints  # (t,)
+    cell: Ints  # (V,) the proxy's vertex that is nearest
+    distance: Floats  # (V,) from that, along edges
+    parent: Ints  # (V,) the next vertex on the way there, or -1
+
+    @property
+    def halfedges(self) -> Ints:
+        """The dense surface's half-edge between the same two cells, for each of the proxy's."""
+        return (3 * self.triangles[:, None] + np.arange(3)).ravel()
+
+
+def even_density(surface: Surface, vertices: int) -> Floats:
+    """For about so many on each island: half by area, and half where the mesh has its own."""
+    island = surface.vertex_island
+    by_area = surface.vertex_areas / surface.island_sum(surface.areas)[island]
+    return vertices * (by_area + 1 / np.bincount(island)[island]) / 2
+
+
+def coarsen(surface: Surface, points: Floats, density: Floats, image: Ints | None = None) -> Proxy:
+    """`density` (V,) is each vertex's chance to stay. Those with 1 or more do, with the edges
+    between them, as does the boundary. With an `image` (3T,), the proxy is as symmetric.
+    """
+    image = np.full(len(surface.twin), NO_IMAGE) if image is None else image
+    other = vertex_images(surface, image)
+    density = density.copy()
+    density[surface.loops.vertices] = 1
+    cells = _Cells(surface, image)
+    seeds = _choose_seeds(surface.vertex_island, points, density, other)
+    for round_ in count():
+        cells.add(np.union1d(seeds, other[seeds]))
+        proxy, is_unpaired = cells.triangulate(points)
+        seeds = _refinements(surface, proxy, is_unpaired, round_)
+        if not len(seeds):
+            break
+    return proxy
+
+
+def _choose_seeds(island: Ints, points: Floats, density: Floats, other: Ints) -> Ints:
+    """The middle vertex of each stretch of a space-filling curve; one of each mirrored pair."""
+    number = np.arange(len(island))
+    leads = (island < island[other]) | ((island == island[other]) & (number <= other))
+    free = np.flatnonzero(leads & (density < 1))
+    own, image = points[free], points[other[free]]
+    folded = (own + image + np.abs(own - image)) / 2
+    order = np.argsort(pair_keys(island[free], _curve_positions(folded), 8**_BITS))
+    free, folded = free[order], folded[order]
+    stretch = np.cumsum(run_starts(island[free], np.floor(np.cumsum(density[free])))) - 1
+    size = int(stretch.max(initial=-1)) + 1
+    offsets = sum((x - group_mean(x, density[free], stretch, size)[stretch]) ** 2 for x in folded.T)
+    return np.append(np.flatnonzero(density >= 1), free[group_argmax(-offsets, stretch, size)])
+
+
+def _curve_positions(points: Floats) -> Ints:
+    """In Morton's order."""
+    low, high = points.min(initial=0), points.max(initial=0)
+    voxels = ((points - low) * ((2**_BITS - 1) / (high - low + 1e-300))).astype(np.intp)
+    spaced = sum((np.arange(2**_BITS) >> bit & 1) << 3 * bit for bit in range(_BITS))
+    return np.einsum("ni,i->n", np.take(spaced, voxels), [1, 2, 4])
+
+
+class _Cells:
+    """Grown along the sides of polygons, so that a cut can follow the way to a seed."""
+
+    def __init__(self, surface: Surface, image: Ints) -> None:
+        self._surface, size = surface, surface.vertex_count
+        noise = 1 + _TIE * np.random.default_rng(0).random(len(image))
+        lengths = alike(surface, image, surface.mollified_lengths.ravel() * noise)
+        sides = polygon_sides(surface)
+        tail, head = (
+            x.ravel()[sides].astype(np.int32)
+            for x in (surface.triangles, onward(surface.triangles))
+        )
+        self._graph = csr_array((lengths[sides], (tail, head)), (size, size))
+        self._distance, (self._parent, self._seed) = np.full(size, np.inf), np.full((2, size), -1)
+
+    def add(self, seeds: Ints) -> None:
+        distance, parent, seed = dijkstra(
+            self._graph, True, seeds, True, limit=self._distance.max(), min_only=True
+        )
+        won = np.flatnonzero(distance < self._distance)
+        self._distance[won], self._seed[won] = distance[won], seed[won]
+        self._parent[won] = parent[won].clip(-1)
+        # A vertex that only diagonals lead to
+        lost = np.flatnonzero(self._seed < 0)
+        self._distance[lost], self._seed[lost] = 0, lost
+
+    def triangulate(self, points: Floats) -> tuple[Proxy, Bools]:
+        """Also the half-edges for which no single twin was found."""
+        surface, is_seed = self._surface, self._parent < 0
+        cell, vertices = renumbering(is_seed)[self._seed], np.flatnonzero(is_seed)
+        a, b, c = (corners := cell[surface.triangles]).T
+        survives = (a != b) & (b != c) & (c != a)
+        # A triangle that names a vertex twice stays as it is, once its corners are seeds.
+        odd = np.flatnonzero(~survives & is_seed[surface.triangles[:, 0]])
+        survives[odd] = is_seed[surface.triangles[odd]].all(axis=1)
+        kept = np.flatnonzero(survives)
+        twin, is_unpaired = _pair_halfedges(surface, kept, corners[kept])
+        coarse = replace(
+            surface,
+            triangles=corners[kept],
+            twin=twin,
+            island=surface.island[kept],
+            lengths=geometry.edge_lengths(points[vertices], corners[kept]),
+            source_corners=surface.source_corners[kept],
+            polygons=surface.polygons[kept],
+        )
+        return Proxy(coarse, vertices, kept, cell, self._distance, self._parent), is_unpaired
+
+
+def _pair_halfedges(dense: Surface, kept: Ints, triangles: Ints) -> tuple[Ints, Bools]:
+    """Triangles that were neighbours stay so. The others are paired by their vertices."""
+    own = (3 * kept[:, None] + np.arange(3)).ravel()
+    was = dense.twin[own]
+    twin = np.searchsorted(own, was).clip(max=len(own) - 1)
+    loose = np.flatnonzero((own[twin] != was) & (was != BOUNDARY))
+    twin[was == BOUNDARY] = BOUNDARY
+    tail, head, size = triangles.ravel(), onward(triangles).ravel(), dense.vertex_count
+    keys = pair_keys(tail, head, size)
+    order = np.argsort(keys)
+    first, last = (
+        np.searchsorted(keys[order], pair_keys(head[loose], tail[loose], size), side)
+        for side in ("left", "right")
+    )
+    twin[loose] = np.where(last > first, order[first.clip(max=len(own) - 1)], BOUNDARY)
+    is_unpaired = np.zeros(len(own), bool)
+    is_unpaired[loose] = (last - first > 1) | ((twin[loose] >= 0) & (twin[twin[loose]] != loose))
+    return twin, is_unpaired
+
+
+def _refinements(surface: Surface, proxy: Proxy, is_unpaired: Bools, round_: int) -> Ints:
+    """New seeds, where a cell is no disk, two cells meet twice, or a triangle is flat."""
+    faulty, triangles = ~_are_disks(surface, proxy), is_unpaired.reshape(-1, 3).any(axis=1)
+    if round_ >= _GENTLE_ROUNDS:
+        faulty[proxy.surface.triangles[triangles]] = True
+        return np.flatnonzero(faulty[proxy.cell] & (proxy.parent >= 0))
+    if round_ < _SHAPING_ROUNDS:
+        lengths = proxy.surface.lengths
+        triangles |= lengths.sum(axis=1) < (2 + _FLATTEST) * lengths.max(axis=1)
+    corners = surface.triangles[proxy.triangles[triangles]]
+    seeds = corners[np.arange(len(corners)), proxy.distance[corners].argmax(axis=1)]
+    if faulty.any():
+        seeds = np.append(seeds, group_argmax(proxy.distance, proxy.cell, len(faulty))[faulty])
+    return seeds[proxy.parent[seeds] >= 0]
+
+
+def _are_disks(surface: Surface, proxy: Proxy) -> Bools:
+    """By the Euler characteristic of what lies wholly in each cell.
+
+    A triangle with two corners in a cell takes half an edge off that, and so does one with three.
+    """
+    a, b, c = proxy.cell[surface.triangles].T
+    sizes, count = np.bincount(proxy.cell), len(proxy.vertices)
+    halves = np.bincount(np.where(b == c, b, a)[(a == b) | (b == c) | (c == a)], minlength=count)
+    is_used = np.bincount(proxy.surface.triangles.ravel(), minlength=count) > 0
+    return is_used & ((2 * sizes - halves == 2) | (sizes == 1))
