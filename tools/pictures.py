@@ -5,6 +5,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import bpy
+from mathutils import Vector
 from PIL import Image, ImageDraw
 
 _SIZE = 720
@@ -22,19 +23,21 @@ def draw_layout(mesh: Any) -> Image.Image:
     return image.resize((_SIZE, _SIZE), Image.Resampling.LANCZOS)
 
 
-def render_checkered(obj: Any) -> Image.Image:
-    """Give an object about two units across a checker material, and render it."""
-    obj.data.materials.append(_checker_material())
+def render_checkered(
+    obj: Any, checks: int = 48, direction: tuple[float, float, float] = (0.4, -0.9, 0.17)
+) -> Image.Image:
+    """Give an object a material with `checks` across the tile, and render it from `direction`."""
+    obj.data.materials.clear()
+    obj.data.materials.append(_checker_material(checks))
     _add_seam_wires(obj)
     scene: Any = bpy.context.scene
     bpy.ops.object.light_add(type="SUN", rotation=(0.9, 0, 0.3))
     bpy.data.lights[0].energy = 2.5  # type: ignore[attr-defined]
-    bpy.ops.object.camera_add(location=(1.8, -4.0, 0.65), rotation=(1.4, 0, 0.39))
-    scene.camera = bpy.context.object
     scene.world = bpy.data.worlds.new("World")
     scene.render.engine, scene.cycles.samples = "CYCLES", 24
-    scene.cycles.use_denoising = False
+    scene.cycles.use_denoising, scene.cycles.max_bounces = False, 1
     scene.render.resolution_x = scene.render.resolution_y = _SIZE
+    scene.camera = _add_camera(obj, Vector(direction))
     scene.render.film_transparent = True
     scene.view_settings.view_transform = "Standard"
     bpy.ops.render.render()
@@ -45,9 +48,18 @@ def render_checkered(obj: Any) -> Image.Image:
             return Image.alpha_composite(Image.new("RGBA", render.size, _BACKGROUND), render)
 
 
+def _add_camera(obj: Any, direction: Vector) -> Any:
+    bpy.ops.object.camera_add(rotation=direction.to_track_quat("Z", "Y").to_euler())
+    camera: Any = bpy.context.object
+    points = [x for vertex in obj.data.vertices for x in vertex.co]
+    camera.location, _ = camera.camera_fit_coords(bpy.context.evaluated_depsgraph_get(), points)
+    camera.data.lens *= 0.9  # leaves a border
+    return camera
+
+
 def _add_seam_wires(obj: Any) -> None:
     curve: Any = bpy.data.curves.new("Seams", "CURVE")
-    curve.dimensions, curve.bevel_depth = "3D", 0.009
+    curve.dimensions, curve.bevel_depth = "3D", 0.003 * max(obj.dimensions)
     for edge in (edge for edge in obj.data.edges if edge.use_seam):
         points = curve.splines.new("POLY").points
         points.add(1)
@@ -66,11 +78,11 @@ def _material(name: str) -> Any:
     return material
 
 
-def _checker_material() -> Any:
+def _checker_material(checks: int) -> Any:
     material = _material("Checker")
     nodes, links = material.node_tree.nodes, material.node_tree.links
     checker = nodes.new("ShaderNodeTexChecker")
-    checker.inputs["Scale"].default_value = 48
+    checker.inputs["Scale"].default_value = checks
     checker.inputs["Color1"].default_value = (0.9, 0.85, 0.78, 1)
     checker.inputs["Color2"].default_value = (0.85, 0.33, 0.07, 1)
     links.new(nodes.new("ShaderNodeTexCoord").outputs["UV"], checker.inputs["Vector"])

@@ -35,7 +35,9 @@ def demo(args: Namespace) -> None:
 
 
 def gallery(_args: Namespace) -> None:
-    run(environments.any_blender(), ROOT / "tools" / "gallery.py", ROOT / "docs" / "pictures")
+    python = environments.any_blender()
+    for script in ("gallery.py", "recipes.py"):
+        run(python, ROOT / "tools" / script, ROOT / "docs" / "pictures")
 
 
 def test(args: Namespace) -> None:
@@ -156,7 +158,7 @@ def main() -> None:
         "scipy", "Test the core on the oldest and the newest SciPy; others go to pytest"
     ).add_argument("--only", choices=environments.SCIPYS, help="test only this one")
     add("bench", "Compare with other unwrappers; other arguments go to benchmarks/bench.py")
-    add("gallery", "Redraw the manual's pictures of shapes")
+    add("gallery", "Redraw the manual's pictures of shapes and recipes")
     add("lint", "Run ruff on everything and mypy on the source")
     zips = add("build", "Write the extension zips")
     zips.add_argument(
