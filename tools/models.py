@@ -61,9 +61,8 @@ def chest() -> Any:
 def room() -> Any:
     """The corner of a hall, with stairs and columns."""
     corners = [(x, y, z) for z in (0, 2.6) for y in (-2, 2) for x in (-2, 2)]
-    shell = _add(
-        "Shell", corners[:5] + corners[6:], faces=[(0, 1, 3, 2), (2, 3, 6, 5), (0, 2, 5, 4)]
-    )
+    floor_and_walls = [(0, 1, 3, 2), (2, 3, 6, 5), (0, 2, 5, 4)]
+    shell = _add("Shell", corners[:5] + corners[6:], faces=floor_and_walls)
     treads = [(-0.4 + 0.3 * (i // 2), 0.22 * ((i + 1) // 2)) for i in range(10)]
     parts = [shell, _prism([*treads, (1.98, 1.1), (1.98, 0)], -1.98, -0.7)]
     for x in (0.2, 1.4):
