@@ -8,13 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints, run_ranks, run_starts
-from .._flatten.scale_field import ScaleField
+from .._flatten.coarse_field import CoarseField
+from .._flatten.scale_field import GraphField
 
 QUARTER = np.pi / 2
 _LIMITS = np.array([[-1, 1.5], [-2, 3]]) * np.pi  # of a vertex's angle, and of a hole's
 # What a cone costs the triangles around it in shear, per area and squared radian that it adds.
 _SHEAR = 0.05
 _MOST_SAMPLES = 20_000
+_FREE_PER_HELD = 16  # among many cones, several that pass their limits are held at once
 _AT_ONCE = 16  # columns; more would only take memory
 
 
@@ -24,6 +26,7 @@ class Cones:
     given: Floats  # the angle, or NaN where the best one is wanted
     kept: Bools  # may not be dropped
     response: Floats  # (I, C, S) each cone's effect on the log scale, at weighted samples
+    gram: Floats  # (I, C, C) the products of those
 
     @property
     def counts(self) -> Ints:
@@ -33,21 +36,23 @@ class Cones:
         vertex = np.where(dropped, -1, self.vertex)
         order = np.argsort(vertex < 0, axis=1, kind="stable")[:, : (vertex >= 0).sum(axis=1).max()]
         rows = np.arange(len(order))[:, None]
-        return Cones(*(a[rows, order] for a in (vertex, self.given, self.kept, self.response)))
+        gram = self.gram[rows[..., None], order[..., None], order[:, None]]
+        at = rows, order
+        return Cones(vertex[at], self.given[at], self.kept[at], self.response[at], gram)
 
 
 class AngleFit:
     """Minimises the variance of the log scale, which is the square of the `area` measure."""
 
-    def __init__(self, field: ScaleField) -> None:
-        self.field = field
+    def __init__(self, field: GraphField) -> None:
+        self.field, self.is_coarse = field, isinstance(field, CoarseField)
         self._samples, self._weights = _samples(field)
-        self._bare = self._sampled(field.potential(-field.curvature[:, None]))[:, 0]
+        self._bare, self._unseen = self._without_cones(), np.zeros(len(field.closed))
 
     def none(self) -> Cones:
         count, size = self._samples.shape
-        empty = np.zeros((count, 0))
-        return Cones(empty.astype(np.intp), empty, empty.astype(bool), np.zeros((count, 0, size)))
+        empty, response = np.zeros((count, 0)), np.zeros((count, 0, size))
+        return Cones(empty.astype(np.intp), empty, empty.astype(bool), response, response[..., :0])
 
     def added(
         self,
@@ -57,7 +62,7 @@ class AngleFit:
         kept: Bools | bool = False,
     ) -> Cones:
         """One back-substitution serves a new cone on every island."""
-        island = self.field.surface.vertex_island[vertices]
+        island = self.field.island[vertices]
         slot, angles = slots(island, len(self._samples)), np.broadcast_to(given, len(vertices))
         vertex = np.append(vertices, -1)[slot]
         responses = [cones.response]
@@ -66,31 +71,45 @@ class AngleFit:
             sources = np.zeros((len(self.field.mass), block.shape[1]))
             sources[block[block >= 0], np.nonzero(block >= 0)[1]] = 1
             responses.append(self._sampled(self.field.potential(sources)))
+        response, old = np.concatenate(responses, axis=1), cones.vertex.shape[1]
+        new = response[:, old:] @ response.swapaxes(1, 2)
+        gram = np.concatenate([cones.gram, new[..., :old].swapaxes(1, 2)], axis=2)
         return Cones(
             np.hstack([cones.vertex, vertex]),
             np.hstack([cones.given, np.append(angles, np.nan)[slot]]),
             np.hstack([cones.kept, np.append(np.broadcast_to(kept, len(vertices)), False)[slot]]),
-            np.concatenate(responses, axis=1),
+            response,
+            np.concatenate([gram, new], axis=1),
         )
 
     def best(self, cones: Cones) -> "Solution":
         """Angles that pass their limit are held at it, and the others solved for again."""
-        gram = cones.response @ cones.response.swapaxes(1, 2)
         pull = (cones.response @ self._bare[..., None])[..., 0]
         limits = _LIMITS[self.field.is_hole[cones.vertex] * 1]
         fixed = np.where(cones.vertex < 0, 0, cones.given)
         while True:
-            matrix, angles = self._solve(cones, gram, pull, fixed)
+            matrix, angles = self._solve(cones, pull, fixed)
             excess = np.abs(angles - np.clip(angles, *limits.transpose(2, 0, 1))) * np.isnan(fixed)
             # On a closed island the last free angle must make up the sum, whatever it comes to.
-            excess *= (np.isnan(fixed).sum(axis=1) > self.field.closed)[:, None]
-            worst = (excess > 1e-9) & (excess == excess.max(axis=1, initial=0, keepdims=True))
-            worst &= np.cumsum(worst, axis=1) == 1
-            if not worst.any():
+            free = np.isnan(fixed).sum(axis=1)
+            beyond = (excess > 1e-9) & (free > self.field.closed)[:, None]
+            if not beyond.any():
                 break
+            rank = np.argsort(np.argsort(-excess, axis=1, kind="stable"), axis=1)
+            worst = beyond & (rank <= free[:, None] // _FREE_PER_HELD)
             fixed = np.where(worst, np.clip(angles, *limits.transpose(2, 0, 1)), fixed)
         residual = self._bare + (angles[:, None] @ cones.response)[:, 0]
-        return Solution(angles, (residual**2).sum(axis=1), matrix, np.isnan(fixed), limits)
+        variance = (residual**2).sum(axis=1) + self._unseen
+        return Solution(angles, variance, matrix, np.isnan(fixed), limits)
+
+    def corrected(self, cones: Cones, solution: "Solution") -> "Solution":
+        """On a coarse field, the best angles once the real surface has been asked about these."""
+        if not isinstance(self.field, CoarseField):
+            return solution
+        present = cones.vertex >= 0
+        self._unseen = self.field.correct(cones.vertex[present], solution.angles[present])
+        self._bare = self._without_cones()
+        return self.best(cones)
 
     def in_quarter_turns(self, cones: Cones, may_vanish: bool) -> Cones:
         """Round the surest angles first, so that the others can make up for them."""
@@ -107,12 +126,10 @@ class AngleFit:
             cones = replace(cones, given=np.where(now, rounded * QUARTER, cones.given))
         return cones.without((cones.given == 0) & ~cones.kept)
 
-    def _solve(
-        self, cones: Cones, gram: Floats, pull: Floats, fixed: Floats
-    ) -> tuple[Floats, Floats]:
+    def _solve(self, cones: Cones, pull: Floats, fixed: Floats) -> tuple[Floats, Floats]:
         """The last unknown is the multiplier that holds a closed island to Gauss-Bonnet."""
         field, free, size = self.field, np.isnan(fixed), fixed.shape[1]
-        known, diagonal = np.nan_to_num(fixed), np.arange(size)
+        known, diagonal, gram = np.where(free, 0, fixed), np.arange(size), cones.gram
         shear = _SHEAR * field.mass[cones.vertex] * ~field.is_hole[cones.vertex] + 1e-12
         bound = field.closed & free.any(axis=1)
         matrix = np.zeros((len(fixed), size + 1, size + 1))
@@ -124,6 +141,9 @@ class AngleFit:
         rhs = np.column_stack([wanted * free, (field.total - known.sum(axis=1)) * bound])
         angles = np.linalg.solve(matrix, rhs[..., None])[:, :size, 0]
         return matrix, np.where(free, angles, known)
+
+    def _without_cones(self) -> Floats:
+        return self._sampled(self.field.log_scale(np.empty(0, np.intp), np.empty(0))[:, None])[:, 0]
 
     def _sampled(self, columns: Floats) -> Floats:
         return self.field.centred(columns)[self._samples].swapaxes(1, 2) * self._weights[:, None]
@@ -152,7 +172,7 @@ class Solution:
             possible = untried & (spare > 0)[:, None] & (loss <= allowance[:, None]) & (own > 1e-9)
             if not possible.any():
                 return droppable & self.free & ~open_
-            slot = np.argmin(np.where(possible, np.nan_to_num(loss / seam), np.inf), axis=1)
+            slot = np.argmin(np.where(possible, loss / seam, np.inf), axis=1)
             column = inverse.column(slot)
             after = angles - column * (angles / own)[every, slot, None]
             within = ((after >= low) & (after <= high)) | ~self.free
@@ -196,10 +216,9 @@ def slots(group: Ints, count: int) -> Ints:
     return table
 
 
-def _samples(field: ScaleField) -> tuple[Ints, Floats]:
+def _samples(field: GraphField) -> tuple[Ints, Floats]:
     """The vertices of each island, or an even choice by area on a large one, and their weights."""
-    surface, mass = field.surface, field.mass
-    island, count = surface.vertex_island, surface.island_count
+    mass, island, count = field.mass, field.island, len(field.closed)
     order = np.argsort(island, kind="stable")
     drawn = np.empty(len(mass))
     drawn[order] = (

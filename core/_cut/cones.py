@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints
-from .._flatten.scale_field import ScaleField
+from .._flatten.scale_field import GraphField, ScaleField
 from .._flatten.seamless import outer_after_cutting
 from .._mesh.corner_values import CornerValues
 from .._mesh.partners import partners
@@ -49,7 +49,7 @@ def too_few_cones(field: ScaleField, counts: Ints) -> Bools:
     return field.closed & (2 * np.pi * counts <= field.total)
 
 
-def enforce_gauss_bonnet(field: ScaleField, angles: Floats, movable: Bools) -> Floats:
+def enforce_gauss_bonnet(field: GraphField, angles: Floats, movable: Bools) -> Floats:
     """Share what each row (I, C) lacks by how far each movable cone is from a full turn."""
     lack = (field.total - angles.sum(axis=1)) * field.closed
     lack[np.abs(lack) < 1e-12] = 0  # mere rounding must not change an angle that the user gave

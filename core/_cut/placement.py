@@ -7,16 +7,17 @@ each, and then drops the cones that gain least for their seam. So cones also mov
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from .._arrays import Bools, Floats, Ints, group_argmax, group_mean, run_ranks, run_starts
-from .._mesh.surface import Surface
 from .angles import QUARTER, AngleFit, Cones, Solution
 
 _ROUNDS = 24
 _SLIDES = (0.2, 0.1, 0.15, 0.07, 0.04)  # as shares of the distance between cones
 _FEW = 16  # cones, each of whose places then matters enough for every slide
 _GROWTH = 0.4
-_MOST_CONES = 400
+_MOST_ON_CREASES = 100
+_PRUNINGS = 3  # on a coarse field, whose correction makes every change look worse than it is
 _PATIENCE = 3  # rounds; on a torus the first few cones gain nothing
 _LEAST_GAIN = 0.02  # of the variance, for a round to be worth its cones
 
@@ -30,36 +31,47 @@ class Placement:
         self._fit, self._field, self._tick = fit, fit.field, tick
         self._points, self._cone_weights = points, cone_weights
 
-    def add_until(self, cones: Cones, goal: Floats, quarter_turns: bool) -> Cones:
-        """Add cones until each island's `area` is predicted to be `goal`, or they stop helping."""
-        solution = self._fit.best(cones)
+    def add_until(self, cones: Cones, goal: Floats, most: Ints, quarter_turns: bool) -> Cones:
+        """Add cones until each island's `area` is predicted to be `goal`, they stop helping, or
+        it has the `most` that are worth fitting.
+        """
+        solution = self._fit.corrected(cones, self._fit.best(cones))
         stalled, idle = np.zeros(len(goal), bool), np.zeros(len(goal), np.intp)
         for _ in range(_ROUNDS):
             lacking = self._lacking(cones, solution)
-            growing = lacking | (~stalled & (solution.variance > goal**2))
+            growing = lacking | (~stalled & (cones.counts < most) & (solution.variance > goal**2))
             if not growing.any():
                 break
             gain = np.maximum(2, _GROWTH * cones.counts).astype(np.intp) * growing
             before = solution.variance
             cones, solution = self._grow(cones, solution, gain + 2 * growing, cones.counts + gain)
             idle = (idle + 1) * (~lacking & (solution.variance > (1 - _LEAST_GAIN) * before))
-            stalled |= (idle >= _PATIENCE) | (cones.counts >= _MOST_CONES)
+            stalled |= idle >= _PATIENCE
             if quarter_turns:  # smaller angles would only be rounded away
                 stalled |= np.abs(solution.angles).sum(axis=1) < 0.8 * QUARTER * cones.counts
+        return cones
+
+    def refine(self, cones: Cones, goal: Floats) -> Cones:
+        """Move the cones to better places, and drop those that `goal` does not need."""
+        solution = self._fit.best(cones)
         cones, solution = self._slide(cones, solution, np.isfinite(goal), _SLIDES[:1])
         allowance = np.maximum(goal**2 - solution.variance, _LEAST_GAIN * solution.variance) + 1e-14
-        return self._prune(cones, solution, cones.counts, allowance)
+        for _ in range(_PRUNINGS if self._fit.is_coarse else 1):
+            cones = self._prune(cones, solution, cones.counts, allowance)
+            solution = self._fit.corrected(cones, self._fit.best(cones))
+            allowance = goal**2 - solution.variance
+        return cones
 
     def add_on_creases(self, cones: Cones, open_: Bools, islands: Bools) -> Cones:
         """More cones, on the most curved of the `open_` vertices.
 
         Among long, thin triangles the log scale barely shows what a vertex's curvature costs.
         """
-        field, island = self._field, self._field.surface.vertex_island
+        field, island = self._field, self._field.island
         worth = np.abs(field.curvature) * np.sqrt(field.mass) * self._cone_weights
         found = np.flatnonzero(open_ & self._vacant(cones) & islands[island] & (worth > 1e-9))
         sites, rank = _ranked(found, worth[found], island)
-        most = np.clip(cones.counts // 2, 4, _MOST_CONES // 4)
+        most = np.clip(cones.counts // 2, 4, _MOST_ON_CREASES)
         return self._fit.added(cones, sites[rank < most[island[sites]]], kept=True)
 
     def add_exactly(self, cones: Cones, counts: Ints) -> Cones:
@@ -93,7 +105,9 @@ class Placement:
         return field.centred(field.log_scale(cones.vertex[present], solution.angles[present]))
 
     def _vacant(self, cones: Cones) -> Bools:
-        return ~np.isin(self._field.site, np.append(cones.vertex, -1))
+        vacant = np.ones(len(self._field.site) + 1, bool)
+        vacant[cones.vertex] = vacant[-1] = False
+        return vacant[self._field.site]
 
     def _lacking(self, cones: Cones, solution: Solution) -> Bools:
         """Closed islands whose cones cannot yet hold all of their curvature."""
@@ -111,7 +125,7 @@ class Placement:
         self, cones: Cones, solution: Solution, islands: Bools, shares: Sequence[float]
     ) -> tuple[Cones, Solution]:
         """Offer each cone a place some way down its slope, and keep the better of the two."""
-        field, island = self._field, self._field.surface.vertex_island
+        field, island = self._field, self._field.island
         for share in shares:
             distorted = islands & (solution.variance > 1e-12)
             movable = (cones.vertex >= 0) & ~cones.kept & distorted[:, None]
@@ -122,7 +136,7 @@ class Placement:
             hops = np.ceil(share * spacing)[island[places]]
             adjoint = self._adjoint(cones, solution, self._log_scale(cones, solution))
             onward = np.stack(
-                [_highest_neighbours(field.surface, sign * adjoint) for sign in (-1, 1)]
+                [_highest_neighbours(field.matrix, sign * adjoint) for sign in (-1, 1)]
             )
             for hop in range(int(hops.max())):
                 places = np.where(hop < hops, onward[rising * 1, places], places)
@@ -135,11 +149,11 @@ class Placement:
         self._tick()
         cones, unlimited = self._fit.added(cones, places), np.full(len(counts), np.inf)
         cones = self._prune(cones, self._fit.best(cones), cones.counts - counts, unlimited)
-        return cones, self._fit.best(cones)
+        return cones, self._fit.corrected(cones, self._fit.best(cones))
 
     def _adjoint(self, cones: Cones, solution: Solution, log_scale: Floats) -> Floats:
         """The rate at which a cone at each vertex would raise the variance."""
-        field, island = self._field, self._field.surface.vertex_island
+        field, island = self._field, self._field.island
         adjoint = field.potential(field.mass * log_scale)
         adjoint = np.where(field.closed[island], field.centred(adjoint), adjoint)
         # On a closed island the angle has to come from the other cones.
@@ -151,22 +165,22 @@ class Placement:
         if most.max() <= 0:
             return cones
         present, points = cones.vertex >= 0, self._points[cones.vertex]
-        apart = np.linalg.norm(points[:, None] - points[:, :, None], axis=3)
+        apart = sum((x[:, None] - x[:, :, None]) ** 2 for x in points.transpose(2, 0, 1))
         apart = np.where((apart > 0) & present[:, None], apart, np.inf)
-        nearest = apart.min(axis=2, initial=np.inf)
+        nearest = np.sqrt(apart.min(axis=2, initial=np.inf))
         nearest = np.where(np.isfinite(nearest) & present, nearest, 0)
         seam = nearest + nearest.sum(axis=1, keepdims=True) / (cones.counts[:, None] + 1) + 1e-100
         return cones.without(solution.least_useful(present & ~cones.kept, seam, most, allowance))
 
     def _candidates(self, cones: Cones, solution: Solution, tries: Ints, fill: bool) -> Ints:
-        field, island = self._field, self._field.surface.vertex_island
+        field, island = self._field, self._field.island
         log_scale = self._log_scale(cones, solution)
         adjoint = self._adjoint(cones, solution, log_scale)
         allowed = self._vacant(cones) & (tries > 0)[island]
         ranked = []
         for height, worth in ((log_scale, np.abs(log_scale * adjoint)), (adjoint, np.abs(adjoint))):
             worth = worth * self._cone_weights
-            found = np.flatnonzero(allowed & (worth > 0) & _peaks(field.surface, np.abs(height)))
+            found = np.flatnonzero(allowed & (worth > 0) & _peaks(field.matrix, np.abs(height)))
             ranked.append(_ranked(field.site[found], worth[found], island))
         if fill:
             others = np.flatnonzero(allowed)
@@ -179,20 +193,15 @@ class Placement:
         return vertices[rank < tries[island[vertices]]]
 
 
-def _peaks(surface: Surface, height: Floats) -> Bools:
+def _peaks(graph: csr_array, height: Floats) -> Bools:
     """The vertices that no neighbour is higher than."""
-    corners = height[surface.triangles]
-    highest = np.maximum(np.maximum(corners[:, 0], corners[:, 1]), corners[:, 2])
-    is_peak = np.ones(len(height), bool)
-    is_peak[surface.triangles[corners < highest[:, None]]] = False
-    return is_peak
+    return height >= np.maximum.reduceat(height[graph.indices], graph.indptr[:-1])
 
 
-def _highest_neighbours(surface: Surface, height: Floats) -> Ints:
+def _highest_neighbours(graph: csr_array, height: Floats) -> Ints:
     """Or the vertex itself, where it is a peak."""
-    highest = height[surface.triangles].argmax(axis=1)
-    tops = np.repeat(np.take_along_axis(surface.triangles, highest[:, None], 1), 3)
-    return tops[group_argmax(height[tops], surface.triangles.ravel(), len(height))]
+    vertex = np.repeat(np.arange(len(height)), np.diff(graph.indptr))
+    return graph.indices[group_argmax(height[graph.indices], vertex, len(height))].astype(np.intp)
 
 
 def _ranked(vertices: Ints, worth: Floats, island: Ints) -> tuple[Ints, Ints]:

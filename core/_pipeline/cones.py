@@ -16,7 +16,7 @@ from .._cut.cones import (
 )
 from .._cut.costs import seam_graph
 from .._cut.graph import Graph
-from .._cut.placement import Placement
+from .._cut.levels import Level
 from .._cut.precut import handle_and_crease_cuts
 from .._cut.topology import open_tubes
 from .._flatten.outer import choose_outer_loops
@@ -25,16 +25,20 @@ from .._flatten.seamless import ConeMap
 from .._measure.distortion import island_distortion
 from .._mesh.flat import Flat, joined
 from .._mesh.surface import Surface, cut_along, origins
-from .._relax.repair import repair_seamlessly
 from .._status import Status
 from .diagnostics import Diagnostics
 from .flattening import batches_by_size, isolate_failures
+from .goal import repair_if_near_goal
 from .plan import Plan
 from .request import Request
 
 _ATTEMPTS, _SMALL = (3, 6), 5000  # for islands of at least, and of fewer than, so many triangles
 _STRETCH_ALLOWED = 1.5  # times the goal for area, which alone would let needles shear freely
 _TRUSTED = 0.7  # the share of the real distortion that the prediction must account for
+# Among slivers the log scale misses most of the distortion, so the real map must guide the cuts.
+_MOST_CONES, _MOST_AMONG_SLIVERS = 400, 40
+_SLIVER = 6  # times as long as it is high
+_SLIVERY = 0.25  # the share of slivers among an island's triangles
 _LEAST_CLOSED = 3  # cones, as one can take less than a full turn
 
 
@@ -55,7 +59,7 @@ def cut_through_cones(
 def _flatten_batch(surface: Surface, plan: Plan, request: Request, log: Diagnostics) -> list[Flat]:
     """The islands should be of similar size, since they are padded to the largest."""
     own, options = plan.of(surface), request.options
-    search = _ConeSearch(_precut(surface, own, request, log), request, log)
+    search = _ConeSearch(_precut(surface, own, request, log), plan, request, log)
     cones = search.marked_cones()
     if (refused := search.refuse_impossible(cones)).any():
         return [] if refused.all() else _flatten_batch(surface.only(~refused), plan, request, log)
@@ -81,6 +85,11 @@ def _distortion_error(flat: Flat) -> Floats:
     return np.maximum(area, stretch / _STRETCH_ALLOWED)
 
 
+def _is_slivery(surface: Surface) -> Bools:
+    slivers = surface.lengths.max(axis=1) ** 2 > 2 * _SLIVER * surface.areas
+    return surface.island_sum(slivers) > _SLIVERY * np.bincount(surface.island)
+
+
 def _keep_better(first: Flat, retried: Flat) -> Flat:
     """`retried` has some of the same islands, in any order."""
     sources = first.surface.source_islands
@@ -96,15 +105,20 @@ def _keep_better(first: Flat, retried: Flat) -> Flat:
 class _ConeSearch:
     """The cones of a batch of islands, all from one factorization."""
 
-    def __init__(self, graph: Graph, request: Request, log: Diagnostics) -> None:
+    def __init__(self, graph: Graph, plan: Plan, request: Request, log: Diagnostics) -> None:
         surface = close_seams_at_cones(request.cones, graph.surface, request.mesh.triangles)
         self._surface, self._request, self._log = surface, request, log
-        self._graph = graph
+        self._graph, self._plan = graph, plan
+        self._may_redo, self._slivery = plan.of(surface).reach_goal, _is_slivery(surface)
+        self._most = np.where(self._may_redo & self._slivery, _MOST_AMONG_SLIVERS, _MOST_CONES)
         self._field = ScaleField(surface, choose_outer_loops(surface))
-        self._fit = AngleFit(self._field)
-        self._placement = Placement(
-            self._fit, graph.on(surface).points, request.mesh.cut_weights(surface), self._tick
+        self._level = Level(
+            self._field, graph.on(surface).points, request.mesh.cut_weights(surface), self._tick
         )
+
+    @property
+    def _fit(self) -> AngleFit:
+        return self._level.fit
 
     def marked_cones(self) -> Cones:
         vertices, angles = self._request.cones.on(self._surface)
@@ -135,50 +149,65 @@ class _ConeSearch:
         least = np.where(self._field.closed & (self._field.total > 0), _LEAST_CLOSED, 0)
         counts = np.where(seeking, np.maximum(np.maximum(asked, least), cones.counts), cones.counts)
         cones = self._round_to_quarters(
-            self._placement.add_exactly(cones, counts), may_vanish=False
+            self._level.placement.add_exactly(cones, counts), may_vanish=False
         )
         self._note(seeking & (cones.counts != asked), f"could not take exactly {asked} cones")
         return cones
 
     def meet_goal(self, cones: Cones, aim: Floats, free_cuts: Bools, attempts: int) -> Flat:
         """`aim` is infinite where no cones are sought. The prediction is linear, so an island that
-        misses the goal tries again with more cones, and its best attempt counts.
+        misses the goal tries again with more cones, and its best attempt counts. With many cones it
+        is quicker to leave the rest to `reach_goal`.
         """
         options = self._request.options
         if np.isfinite(aim).any():
-            cones = self._placement.add_until(cones, aim, options.quarter_turns)
+            cones = self._seek(cones, aim)
         flat = self.flatten(self._round_to_quarters(cones, may_vanish=True), free_cuts)
         goal, error = options.max_distortion, _distortion_error(flat)
         predicted = np.sqrt(self._fit.best(cones).variance)
         improvable = (
             np.isfinite(aim) & (error > goal + 1e-6) & (predicted <= np.maximum(goal, error / 2))
         )
+        improvable &= ~self._may_redo | (cones.counts < self._most / 2)
         if attempts == 1 or options.quarter_turns or not improvable.any():
             return flat
         uncut = np.bincount(origins(flat.surface.triangles, self._surface.triangles)) == 1
-        cones = self._placement.add_on_creases(
-            cones, uncut, improvable & (predicted < _TRUSTED * error)
+        cones = self._level.placement.add_on_creases(
+            cones, self._level.at_vertices(uncut), improvable & (predicted < _TRUSTED * error)
         )
         aim = 0.93 * predicted[improvable] * np.maximum(goal / error[improvable], _TRUSTED)
         search, cones = self._only(improvable, cones)
         return _keep_better(flat, search.meet_goal(cones, aim, free_cuts[improvable], attempts - 1))
 
+    def _seek(self, cones: Cones, aim: Floats) -> Cones:
+        """Angles that the user will see, as marked or rounded ones, are not fitted coarsely."""
+        most, rounded = self._most, self._request.options.quarter_turns
+        if rounded or self._slivery.any() or not np.isfinite(aim).all():
+            cones = self._level.placement.add_until(cones, aim, most, rounded)
+        else:
+            self._level, cones = self._level.add_until(cones, aim, most)
+        return self._level.placement.refine(cones, aim)
+
     def flatten(self, cones: Cones, free_cuts: Bools | None = None) -> Flat:
         self._tick()
         present = cones.vertex >= 0
-        angles = self._enforce_gauss_bonnet(self._fit.best(cones).angles, present)
-        sites, triangles = cones.vertex[present], self._request.mesh.triangles
+        solution = self._fit.corrected(cones, self._fit.best(cones))
+        angles = self._enforce_gauss_bonnet(solution.angles, present)
+        sites, triangles = self._level.sites(cones), self._request.mesh.triangles
         cut = cut_along(self._graph.surface, cuts_through_cones(self._field, self._graph, sites))
         cone_map = ConeMap(self._field, cut, sites, triangles)
         flat = cone_map.flatten(angles[present], free_cuts)
-        return repair_seamlessly(flat, cone_map.outer, cone_map.partner, self._tick)
+        return repair_if_near_goal(
+            flat, cone_map.outer, cone_map.partner, self._may_redo, self._request
+        )
 
     def _only(self, islands: Bools, cones: Cones) -> tuple["_ConeSearch", Cones]:
         if islands.all():
             return self, cones
-        search = _ConeSearch(self._graph.only(islands), self._request, self._log)
-        carried = (cones.vertex >= 0) & islands[:, None]
-        vertices = renumbering(islands[self._surface.vertex_island])[cones.vertex[carried]]
+        search = _ConeSearch(self._graph.only(islands), self._plan, self._request, self._log)
+        carried, sites = (cones.vertex >= 0) & islands[:, None], self._level.sites(cones)
+        kept = islands[self._surface.vertex_island]
+        vertices = renumbering(kept)[sites[kept[sites]]]
         return search, search._fit.added(
             search._fit.none(), vertices, cones.given[carried], cones.kept[carried]
         )

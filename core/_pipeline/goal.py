@@ -4,13 +4,14 @@ The island stays in one piece, so its cuts go on matching. With every curved ver
 unfolds with no stretch at all, which is why this always ends at the goal.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints, group_any, group_argmax
 from .._cut.costs import seam_graph
-from .._cut.deepen import worst_vertices
+from .._cut.deepen import around_folds, worst_vertices
 from .._cut.tree import opening_cuts
 from .._errors import SolveError
 from .._flatten.seamless import flatten_at_true_lengths, outer_after_cutting, seamless_flat
@@ -18,6 +19,7 @@ from .._flatten.unfold import unfold
 from .._measure.distortion import faulty_triangles, log_singular_values
 from .._measure.oversize import oversize
 from .._mesh.flat import Flat, joined
+from .._mesh.loops import Loops
 from .._mesh.partners import partners
 from .._mesh.surface import Surface, cut_along
 from .._relax.repair import repair_seamlessly
@@ -27,8 +29,10 @@ from .plan import Plan
 from .request import Request
 
 _ROUNDS = 16
-_SHARES = 0.25, 0.8  # of the error that one round goes after
+_ROUNDS_PER_RING = 3  # a fold that stays has the cuts come ever closer around it
+_SHARES = 0.5, 0.9  # of the error that one round goes after
 _MOST_ERROR = 8  # or one crushed triangle would draw all the cuts of a round
+_NEAR_GOAL = 1.1  # times the goal, which a repair may still bring within it
 _SLACK = 1e-6
 _UNSOLVED = "had no accurate solution, and unfolded with many cuts; clean up degenerate faces"
 
@@ -42,8 +46,8 @@ def reach_goal(flat: Flat, chosen: Bools, request: Request) -> Flat:
     if not failing.any():
         return flat
     done, part = [flat.only(~failing)], flat.only(failing)
-    for _ in range(_ROUNDS):
-        part = _cut_further(part, goal, request)
+    for round_ in range(_ROUNDS):
+        part = _cut_further(part, goal, round_ // _ROUNDS_PER_RING, request)
         failing = _fails(part, goal, pooled=True)
         done.append(part.only(~failing))
         part = part.only(failing)
@@ -105,10 +109,10 @@ def _misses_as_a_whole(flat: Flat, goal: float) -> bool:
     return bool(np.average(scale**2, weights=weights) > goal**2)
 
 
-def _cut_further(flat: Flat, goal: float, request: Request) -> Flat:
+def _cut_further(flat: Flat, goal: float, rings: int, request: Request) -> Flat:
     request.progress("Cutting further", 0.35)
     surface, is_outer = flat.surface, _loops_with_cuts(flat)
-    targets = _targets(flat, is_outer, request.mesh.cut_weights(surface), goal)
+    targets = _targets(flat, is_outer, request.mesh.cut_weights(surface), goal, rings)
     cuts = opening_cuts(seam_graph(surface, request.mesh), is_outer, targets)
     cut = cut_along(surface, cuts)
     return joined(_flatten(cut, outer_after_cutting(surface, is_outer, cut), request))
@@ -123,7 +127,7 @@ def _loops_with_cuts(flat: Flat) -> Bools:
     return np.isin(np.arange(loops.count), group_argmax(rank, surface.loop_island, len(flat.pose)))
 
 
-def _targets(flat: Flat, is_outer: Bools, weights: Floats, goal: float) -> Ints:
+def _targets(flat: Flat, is_outer: Bools, weights: Floats, goal: float, rings: int) -> Ints:
     """The vertices that the cuts should reach next. A fold is opened however small it is."""
     surface = flat.surface
     large, small = log_singular_values(surface, flat.corners)
@@ -131,7 +135,7 @@ def _targets(flat: Flat, is_outer: Bools, weights: Floats, goal: float) -> Ints:
     share = np.clip(1 - goal**2 / (missed + 1e-30), *_SHARES)
     errors = np.minimum(large**2 + small**2, _MOST_ERROR)
     worst = worst_vertices(surface, is_outer, errors, weights, share)
-    folds = surface.triangles[faulty_triangles(surface, flat.areas)]
+    folds = around_folds(surface, faulty_triangles(surface, flat.areas), rings)
     folds = folds[weights[folds] > 0]
     return np.setdiff1d(np.append(worst, folds), surface.loops.only(is_outer).vertices)
 
@@ -148,4 +152,26 @@ def _flatten(surface: Surface, is_outer: Bools, request: Request) -> list[Flat]:
             (surface.only(half), is_outer[half[surface.loop_island]]) for half in (lower, ~lower)
         ]
         return [flat for half in halves for flat in _flatten(*half, request)]
-    return [repair_seamlessly(flat, outer, partner, partial(request.progress, "Repairing", 0.35))]
+    every = np.ones(surface.island_count, bool)
+    return [repair_if_near_goal(flat, outer, partner, every, request)]
+
+
+def repair_if_near_goal(
+    flat: Flat, outer: Loops, partner: Ints, may_redo: Bools, request: Request
+) -> Flat:
+    """Repair seamlessly, but for islands that `reach_goal` may redo and in any case would."""
+    surface, scale = flat.surface, _log_scales(flat)
+    faulty = faulty_triangles(surface, flat.areas)
+    if not faulty.any():
+        return flat
+    weights = surface.weights * ~faulty
+    scale -= surface.island_mean(scale, weights)[surface.island]
+    limit = _NEAR_GOAL * request.options.max_distortion
+    hopeless = may_redo & (surface.island_mean(scale**2, weights) > limit**2)
+    if hopeless.all():
+        return flat
+    left = hopeless[surface.vertex_island]
+    partner = np.where(left[outer.vertices], np.arange(len(partner)), partner)
+    tick = partial(request.progress, "Repairing", 0.35)
+    repaired = repair_seamlessly(replace(flat, held=flat.held | left), outer, partner, tick)
+    return replace(repaired, held=flat.held)
