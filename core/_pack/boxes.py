@@ -47,11 +47,13 @@ def pack_boxes(
     growing: Points = _NONE,
     upright: Bools | None = None,
     evenly: bool = False,
+    roughly: bool = False,
 ) -> Packing:
     """Pack boxes `margin` of the rectangle apart, and half that from its rim.
 
     The `upright` ones are never turned, and the others must be no taller than wide.
     `evenly` measures the margin by the rectangle's longer side in both directions.
+    `roughly` takes the first rectangle that holds them, which may be some percent too large.
     Obstacles are pairs of corners (N, 2): `fixed` in the boxes' units, `growing` with the side.
     """
     # On a grid, rounding noise cannot change the order of equal boxes, and with it the layout.
@@ -68,6 +70,7 @@ def pack_boxes(
         margin,
         margin * (max(shape.real, shape.imag) * (1 + 1j) if evenly else shape),
         doublings,
+        np.inf if roughly else _PRECISION,
         lambda side: [*fixed / step, *growing * side],
     )
     back = np.argsort(order)
@@ -88,6 +91,7 @@ def _search_side(
     margin: float,
     gap: complex,
     doublings: int,
+    precision: float,
     obstacles: Callable[[float], list[Points]],
 ) -> Packing:
     if len(sizes) > np.ceil(1 / max(margin, 1e-9) - 1) ** 2:
@@ -101,7 +105,7 @@ def _search_side(
         failed *= growth
     else:
         raise MarginError(len(sizes), margin)
-    while best.side > failed * (1 + _PRECISION):
+    while best.side > failed * (1 + precision):
         side = (failed + best.side) / 2
         if packing := _try_side(sizes, upright, shape, gap, side, obstacles(side)):
             best = packing

@@ -10,12 +10,11 @@ from .silhouettes import cell_size, pack_outlines
 
 _FULL_ENOUGH = 0.7, 0.8  # of the tile, for a quick search and a thorough one
 _WASTE = 0.08  # of the tile, that boxes must leave empty inside them
-_COARSE = 1.7  # times the cell, for a quick search
+_COARSE = 2  # times the cell, for a quick search
 _HOLLOW = 0.25  # of the tile; islands that cover less are too slender for coarse cells
 _THIN, _BLOCK = 3, 9  # cells
 _MOST_SHAPES = 64, 400
-_EFFORTS = (0, 2), (3, 12)  # quick and thorough; with turns and without
-_PLACINGS, _MOST_RETRIES = 250, 12  # for each unit of effort
+_PLACINGS = (20, 60), (110, 400)  # quick and thorough; with turns and without
 _SQUARE = np.array([0, 1, 1 + 1j, 1j])
 
 
@@ -41,9 +40,8 @@ def nest(
     unit = np.where(alone, renumbering(alone), alone.sum() + block)
     outlines.may_turn[unit[~may_turn]] = False
     # Islands that may not turn have fewer ways to fit, and leave time to try more orders.
-    effort = _EFFORTS[thorough][bool(2 * boxes[~may_turn].sum() > boxes.sum())]
-    retries = effort * int(np.clip(_PLACINGS // len(outlines.may_turn), 1, _MOST_RETRIES))
-    found = pack_outlines(outlines, cell, shape, gap, to_beat, 0.01 if thorough else 0.02, retries)
+    placings = _PLACINGS[thorough][bool(2 * boxes[~may_turn].sum() > boxes.sum())]
+    found = pack_outlines(outlines, cell, shape, gap, to_beat, placings)
     if found is None:
         return None
     turns, shifts, side = found

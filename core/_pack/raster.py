@@ -1,17 +1,16 @@
-"""Outlines as runs of cells, and a grid that finds the lowest place where one fits.
+"""Outlines as runs of cells, and as stamps: one Python integer with a bit for each cell.
 
-The grid is one Python integer with a bit for each cell, so that one shift tests a run against
-every place at once.
+Bits run backwards, so that the lower left cell has the highest. `Grid` says why.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Array, Bools, Ints, Points, group_bounds, group_sum, spans
+from .._arrays import Array, Bools, Ints, Points, group_argmax, group_bounds, group_mean, spans
 from .._measure.scan import row_crossings
-
-Run = tuple[int, int, int]  # row, first column, length
 
 
 @dataclass(frozen=True)
@@ -30,55 +29,108 @@ class Outlines:
         )
 
 
-@dataclass(frozen=True)
-class Stamp:
-    """The cells that a shape covers in one pose."""
+class Stamp(NamedTuple):
+    """The cells that a shape covers in one pose. Bit 0 is the upper right corner of its box."""
 
-    runs: list[Run]
+    bits: int
+    firsts: list[int]  # the lowest bit of each run of cells, ascending
+    stops: list[int]  # the bit past each
+    longest: int  # among the runs
     rows: int
     columns: int
     centre: float  # the height of its centre of area
+    size: complex  # from the box's corner to the shape's far sides, with the gap
     turn: complex
-    shift: complex  # in cells; takes the turned shape onto the runs
-
-    def upside_down(self) -> "Stamp":
-        rows, columns = self.rows, self.columns
-        runs = [(rows - 1 - y, columns - x - length, length) for y, x, length in self.runs]
-        shift = complex(columns, rows) - self.shift
-        return Stamp(runs, rows, columns, rows - self.centre, -self.turn, shift)
+    shift: complex  # in cells; takes the turned shape into the box
 
 
 def make_stamps(
-    outlines: Outlines, cell: float, gap: float, turn: complex = 1
+    outlines: Outlines, cell: float, gap: float, stride: int, turn: complex = 1
 ) -> list[list[Stamp]]:
-    """For each shape its poses, a quarter turn apart, with half of `gap` around each."""
+    """For each shape its distinct poses, a quarter turn apart, with half of `gap` around each.
+
+    Rows are `stride` bits apart, a multiple of 8. Poses that are not narrower are left out.
+    """
     start, end, reach = outlines.start / cell, outlines.end / cell, gap / cell / 2
-    poses = [[stamp] for stamp in _stamps(start, end, outlines.shape, reach, turn)]
-    if outlines.may_turn.any():
-        turned = _stamps(start, end, outlines.shape, reach, 1j * turn)
-        for own, other, may_turn in zip(poses, turned, outlines.may_turn, strict=True):
-            own += [other, own[0].upside_down(), other.upside_down()] if may_turn else []
-    return poses
+    turns = (turn, 1j * turn) if outlines.may_turn.any() else (turn,)
+    drawn = [_draw(start, end, outlines.shape, reach, own) for own in turns]
+    if len(drawn) > 1:
+        drawn += [runs.upside_down() for runs in drawn]
+    poses = zip(*(runs.stamps(stride) for runs in drawn), strict=True)
+    return [
+        _distinct(own if may_turn else own[:1], stride)
+        for own, may_turn in zip(poses, outlines.may_turn.tolist(), strict=True)
+    ]
 
 
-def _stamps(start: Points, end: Points, shape: Ints, reach: float, turn: complex) -> list[Stamp]:
+def _distinct(poses: tuple[Stamp, ...], stride: int) -> list[Stamp]:
+    kept: list[Stamp] = []
+    for stamp in poses:
+        if stamp.columns < stride and stamp.bits not in [other.bits for other in kept]:
+            kept.append(stamp)
+    return kept
+
+
+@dataclass(frozen=True)
+class _Runs:
+    """Those of all shapes in one pose, in the order of their bits."""
+
+    shape: Ints  # (R,) ascending
+    row: Ints  # (R,)
+    column: Ints  # (R,)
+    length: Ints  # (R,)
+    rows: Ints  # (N,)
+    columns: Ints  # (N,)
+    size: Points  # (N,)
+    shift: Points  # (N,)
+    turn: complex
+
+    def upside_down(self) -> "_Runs":
+        shape, rows, columns = self.shape, self.rows, self.columns
+        back = np.argsort(shape[::-1], kind="stable")
+        runs = rows[shape] - 1 - self.row, columns[shape] - self.column - self.length, self.length
+        row, column, length = (x[::-1][back] for x in runs)
+        size = columns + 1j * rows
+        return _Runs(shape, row, column, length, rows, columns, size, size - self.shift, -self.turn)
+
+    def stamps(self, stride: int) -> list[Stamp]:
+        shape, rows, columns, count = self.shape, self.rows, self.columns, len(self.rows)
+        stop = (rows[shape] - 1 - self.row) * stride + columns[shape] - self.column
+        first, fits = stop - self.length, (columns < stride)[shape]
+        limits = np.append(0, np.cumsum(rows)) * stride
+        bits = to_integers((first + limits[shape])[fits], self.length[fits], limits)
+        bounds, length = np.searchsorted(shape, np.arange(count + 1)), self.length.astype(float)
+        parts = [slice(*pair) for pair in pairwise(bounds.tolist())]
+        runs = ([ends[part] for part in parts] for ends in (first.tolist(), stop.tolist()))
+        longest = group_argmax(length, shape, count) - bounds[:-1]
+        centres = group_mean(self.row + 0.5, length, shape, count)
+        facts = longest, rows, columns, centres, self.size, np.full(count, self.turn), self.shift
+        return list(map(Stamp, bits, *runs, *(x.tolist() for x in facts)))
+
+
+def _draw(start: Points, end: Points, shape: Ints, reach: float, turn: complex) -> _Runs:
     start, end, count = start * turn, end * turn, int(shape.max()) + 1
     low, size = group_bounds(start, shape, count)
-    shift = (reach + 1e-4) * (1 + 1j) - low
-    rows, columns = ((x + 2 * reach + 2e-4).astype(np.intp) + 1 for x in (size.imag, size.real))
-    # All shapes are drawn at once, one above the other.
-    base, width = np.cumsum(rows) - rows, int(columns.max())
+    shift, size = (reach + 1e-4) * (1 + 1j) - low, size + (2 * reach + 2e-4) * (1 + 1j)
+    rows, columns = (x.astype(np.int64) + 1 for x in (size.imag, size.real))
+    # All shapes are drawn at once, one below the other.
+    height = int(rows.sum())
+    base = height - np.cumsum(rows)
     moved = (shift + 1j * base)[shape]
-    row, first, length = covered_runs(start + moved, end + moved, reach, int(rows.sum()), width)
-    owner = np.searchsorted(base, row, "right") - 1
-    row = row - base[owner]
-    centres = group_sum((row + 0.5) * length, owner, count) / group_sum(length, owner, count)
-    runs = list(zip(row.tolist(), first.tolist(), length.tolist(), strict=True))
-    stops = np.cumsum(np.bincount(owner, minlength=count)).tolist()
-    facts = (x.tolist() for x in (rows, columns, centres, shift))
+    runs = covered_runs(start + moved, end + moved, reach, height, int(columns.max()))
+    row, column, length = (x[::-1] for x in runs)
+    owner = np.searchsorted(-base, -row)
+    return _Runs(owner, row - base[owner], column, length, rows, columns, size, shift, turn)
+
+
+def to_integers(first: Ints, length: Ints, limits: Ints) -> list[int]:
+    """Runs that do not touch, as the bits of an integer between each two `limits`."""
+    ends = np.zeros((2, limits[-1] + 8), bool)
+    ends[0, first] = ends[1, first + length] = True
+    starts, stops = (row.tobytes() for row in np.packbits(ends, axis=1, bitorder="little"))
     return [
-        Stamp(runs[begin:stop], high, wide, centre, turn, offset)
-        for begin, stop, high, wide, centre, offset in zip([0, *stops], stops, *facts, strict=False)
+        int.from_bytes(stops[a:b], "little") - int.from_bytes(starts[a:b], "little")
+        for a, b in pairwise((limits // 8).tolist())
     ]
 
 
@@ -118,55 +170,3 @@ def _along(start: Points, end: Points, reach: float) -> tuple[Array, Array, Arra
         for y in (row - reach - 1e-9, row + 1 + reach + 1e-9)
     )
     return row, np.minimum(a, b) - reach, np.maximum(a, b) + reach
-
-
-class Grid:
-    def __init__(self, rows: int, columns: int) -> None:
-        self._rows, self._columns, self._taken = rows, columns, 0
-        self._first_column = ((1 << rows * columns) - 1) // ((1 << columns) - 1)
-        self._smeared: dict[int, int] = {}
-
-    def take(self, runs: list[Run], row: int = 0, column: int = 0) -> None:
-        bits, columns = 0, self._columns
-        for y, x, length in runs:
-            bits |= ((1 << length) - 1) << (y * columns + x)
-        self._taken |= bits << (row * columns + column)
-        self._smeared = {}
-
-    def place(self, poses: list[Stamp]) -> tuple[complex, complex] | None:
-        """Take the place that has the shape's centre lowest. Returns its turn and shift."""
-        best, height = None, np.inf
-        for stamp in poses:
-            rows = int(min(self._rows - stamp.rows, np.floor(height - stamp.centre - 1e-6))) + 1
-            if found := self._lowest(stamp, rows):
-                best, height = (stamp, *found), found[0] + stamp.centre
-        if best is None:
-            return None
-        stamp, row, column = best
-        self.take(stamp.runs, row, column)
-        return stamp.turn, stamp.shift + complex(column, row)
-
-    def _lowest(self, stamp: Stamp, rows: int) -> tuple[int, int] | None:
-        """The first free row and column for the stamp's corner, among the lowest `rows`."""
-        columns = self._columns
-        if rows <= 0 or stamp.columns > columns:
-            return None
-        starts = self._first_column >> (self._rows - rows) * columns
-        free = (starts << (columns - stamp.columns + 1)) - starts
-        # A few runs from all over the shape rule out most places, and often all.
-        for part in (stamp.runs[::8], stamp.runs):
-            for y, x, length in part:
-                free ^= free & (self._smear(length) >> (y * columns + x))
-            if not free:
-                return None
-        return divmod((free ^ (free - 1)).bit_length() - 1, columns)
-
-    def _smear(self, length: int) -> int:
-        """The cells from which a run of this length would meet a taken one."""
-        if length == 1:
-            return self._taken
-        if (bits := self._smeared.get(length)) is None:
-            half = 1 << ((length - 1).bit_length() - 1)
-            bits = self._smear(half)
-            bits = self._smeared[length] = bits | bits >> (length - half)
-        return bits

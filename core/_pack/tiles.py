@@ -22,6 +22,8 @@ TightPacker = Callable[[Floats, Ints, float, bool], Floats]
 _MOST_SHRINKING = 4  # to get around pinned islands
 _WASTED_GAP = 0.002  # of the tile; more is worth nesting again
 _WORTH_A_SLANT = 0.99  # of the side, less a step of the search
+_MANY, _HOLLOW = 30, 1.2  # islands, and their boxes' area over their own
+_ROUGH = 1.05  # times the side that boxes need
 _GUESSES, _BEST_COVERAGE, _SPARE = 3, 0.75, 1.03
 
 
@@ -73,6 +75,7 @@ class _Tile:
     obstructed: bool = False
     crowded: bool = False
     interlocked: bool = False  # so that its islands can only shrink all together
+    is_rough: bool = False  # its boxes could be packed closer
 
 
 def fill_tiles(
@@ -106,8 +109,19 @@ def _pack_boxes(flat: Flat, blocked: Points, packer: Packer, least_side: float) 
         points, side = _pack(flat, packer.shape, 0, gap, fixed=blocked * least_side)
         if side <= least_side:
             return _Tile(flat, points, least_side, len(blocked) > 0)
+    if not len(blocked) and _will_nest(flat, packer):
+        points, side = _pack(flat, packer.shape, packer.margin, evenly=packer.evenly, roughly=True)
+        return _Tile(flat, points, side, is_rough=True)
     points, side, crowded = _pack_around(flat, packer, blocked)
     return _Tile(flat, points, side, len(blocked) > 0, crowded)
+
+
+def _will_nest(flat: Flat, packer: Packer) -> bool:
+    """So likely that the boxes are not worth packing closely."""
+    if not packer.thorough or len(flat.pose) < _MANY:
+        return False
+    size = group_bounds(flat.points, flat.surface.vertex_island, len(flat.pose))[1]
+    return bool(np.sum(size.real * size.imag) > _HOLLOW * np.abs(flat.areas).sum())
 
 
 def _nest_tiles(boxed: list[_Tile], packer: Packer, least_side: float) -> tuple[list[_Tile], float]:
@@ -142,7 +156,9 @@ def _nest(tile: _Tile, packer: Packer, gap_side: float) -> _Tile:
     side = found[1] if found else tile.side
     if slanted := slant_longest(tile.flat, shape * side):
         found = nest(slanted, shape, gap, _WORTH_A_SLANT * side, packer.thorough) or found
-    return _Tile(tile.flat, *found, interlocked=True) if found else tile
+    if tile.is_rough and (not found or found[1] * _ROUGH > tile.side):
+        tile = _Tile(tile.flat, *_pack(tile.flat, shape, packer.margin, evenly=packer.evenly))
+    return _Tile(tile.flat, *found, interlocked=True) if found and found[1] < tile.side else tile
 
 
 def _shrink(tile: _Tile, side: float, shape: complex) -> Points:

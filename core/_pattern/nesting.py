@@ -8,7 +8,7 @@ from .._arrays import Points, cross
 from .._pack.boxes import pack_boxes
 from .._pack.silhouettes import Shape, pack_silhouettes
 
-_MOST_SILHOUETTES = 100  # each takes a few Fourier transforms for every trial
+_MOST_SILHOUETTES = 100
 _ROUNDS = 3
 _SNUG = 1e-5  # of the width: room for the box packer's rounding
 
