@@ -110,7 +110,7 @@ class Laplace:
         rim = harmonic[loops.vertices]
         error[loops.vertices] += 0.5j * (rim[loops.previous] - rim[loops.next])  # S f
         flat = harmonic.copy()
-        flat[free] += Factor(_principal(self.matrix, free), island[free]).solve(error[free]) / 2
+        flat[free] += Factor(principal(self.matrix, free), island[free]).solve(error[free]) / 2
         return flat
 
     @cached_property
@@ -148,8 +148,8 @@ class Laplace:
         movable = (self.surface.loop_counts > 1)[self._island]
         movable[self._outer.vertices] = False
         free = np.flatnonzero(movable)
-        area = _principal(area_form(self._holes, len(movable)), movable)
-        energy = _principal(self.matrix, movable) - (
+        area = principal(area_form(self._holes, len(movable)), movable)
+        energy = principal(self.matrix, movable) - (
             area if issparse(self.matrix) else area.toarray()
         )
         return free, Factor(energy, self._island[free])
@@ -164,7 +164,7 @@ class Reduced:
         self._nodes, self._holes = np.flatnonzero(single), holes
         owners = island[np.append(self._nodes, holes.vertices[holes.first])]
         self._factor = Factor(
-            self._merged(matrix) if holes.count else _principal(matrix, single), owners
+            self._merged(matrix) if holes.count else principal(matrix, single), owners
         )
 
     def solve(self, source: Array) -> Array:
@@ -186,7 +186,7 @@ class Reduced:
         return gather @ (gather @ matrix).T
 
 
-def _principal(matrix: csr_array, kept: Bools) -> csr_array:
+def principal(matrix: csr_array, kept: Bools) -> csr_array:
     """The rows and columns that are `kept`, at less cost than SciPy's indexing twice."""
     if not issparse(matrix):
         return matrix[kept][:, kept]

@@ -59,20 +59,23 @@ class Guard:
 class ContactEnergy(Energy):
     """Further rows are contacts: there Re(a) is a vertex's distance from an edge, in gaps."""
 
-    is_contact: Bools
+    first: int  # of those rows
     least: Floats  # the distance to keep: one gap, or what a vertex that is already under has
 
     def evaluate(self, ab: Points, which: Ints | slice = slice(None)) -> tuple[Floats, Points]:
         values, slopes = super().evaluate(ab, which)
-        rows = self.is_contact[which]
-        weights = self.weights[which][rows]
-        short = np.minimum(ab[0, rows].real - self.least[which][rows], 0)
-        values[rows], slopes[0, rows], slopes[1, rows] = weights * short**2, 2 * weights * short, 0
+        start, own = self.first, which
+        if not isinstance(which, slice):
+            start = int(np.searchsorted(which, self.first))
+            own = which[start:] - self.first
+        short = np.minimum(ab[0, start:].real - self.least[own], 0)
+        force = self.weights[self.first :][own] * short
+        values[start:], slopes[0, start:], slopes[1, start:] = force * short, 2 * force, 0
         return values, slopes
 
     def _stiffness(self, ab: Points) -> Floats:
         stiffness = super()._stiffness(ab)
-        stiffness[:, self.is_contact] = np.where(ab[0, self.is_contact].real < 3, 0.3, 1e-6)
+        stiffness[:, self.first :] = np.where(ab[0, self.first :].real < 3, 0.3, 1e-6)
         return stiffness
 
 
@@ -122,10 +125,10 @@ def add_springs(
         derivative=np.concatenate([energy.derivative, shares * (outward / gap)[:, None]]),
         weights=np.concatenate([energy.weights, _STIFFNESS * (gap * scale) ** 2]),
         size=energy.size,
-        evenness=energy.evenness,
+        evenness=np.pad(np.broadcast_to(energy.evenness, len(energy.nodes)), (0, len(nodes))),
         soft=energy.soft,
-        is_contact=np.arange(len(energy.nodes) + len(nodes)) >= len(energy.nodes),
-        least=np.concatenate([np.zeros(len(energy.nodes)), least]),
+        first=len(energy.nodes),
+        least=least,
     )
 
 

@@ -2,12 +2,14 @@
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array
 
 from .._arrays import Bools, Floats, Ints, Points, group_sum
 from .._flatten.factor import Factor
+from .._flatten.laplace import principal
 from .energy import Energy
 from .links import NO_LINKS, Links
 
@@ -15,57 +17,85 @@ _MEMORY = 5
 _HALVINGS = 12
 
 
+@dataclass(frozen=True)
+class Stop:
+    """When a descent ends."""
+
+    steps: int
+    tolerance: float  # the share of its energy that a piece must gain in a step, to go on
+    floor: Floats | float = 0  # by piece, energy that is added to it for that
+    stragglers: float = 0  # the share of the unknowns that may be left to a later descent
+
+
 def descend(
     energy: Energy,
     points: Points,
     free: Bools,
     piece: Ints,
-    steps: int,
-    tolerance: float,
+    stop: Stop,
     each_step: Callable[[], None] = lambda: None,
     links: Links = NO_LINKS,
 ) -> tuple[Points, Bools]:
     """Lower the energy by moving the `free` nodes; every `piece` must have one that is not.
 
-    Returns the new points, and the pieces whose last steps still gained more than `tolerance`
-    of their energy.
+    Returns the new points, and the pieces that were still gaining.
     """
     count = int(piece.max()) + 1
-    nodes, spread = _unknowns(free, piece, links)
-    if not len(nodes):
+    unknowns = _Unknowns(free, piece, links)
+    if not len(unknowns.nodes):
         return points, np.zeros(count, bool)
-    gather = spread.conj().T.tocsr()
     state = _State(energy, points, piece[energy.nodes[:, 0]], count)
-    factor = Factor(gather @ energy.metric(state.ab) @ spread, piece[nodes])
-    memory, gradient = _Memory(piece[nodes], count), gather @ energy.gradient(state.slopes)
-    total, gaining = np.zeros(len(nodes), complex), np.full(count, np.inf)
-    for _ in range(steps):
-        direction, before = -memory.apply(gradient, factor.solve_unchecked), state.total
-        step = state.advance(spread @ direction, memory.dot(gradient, direction))
+    solve = unknowns.factor(energy.metric(state.ab))
+    memory = _Memory(piece[unknowns.nodes], count)
+    gradient = unknowns.gather(energy.gradient(state.slopes))
+    total, last_gain = np.zeros(len(gradient), complex), np.full(count, np.inf)
+    for _ in range(stop.steps):
+        direction, before = -memory.apply(gradient, solve), state.total
+        step = state.advance(unknowns.spread(direction), memory.dot(gradient, direction))
         direction *= memory.spread(step)
         total += direction
-        gradient, previous = gather @ energy.gradient(state.slopes), gradient
+        gradient, previous = unknowns.gather(energy.gradient(state.slopes)), gradient
         memory.remember(direction, gradient - previous, step > 0)
-        gain = (before - state.total) / (state.total + state.negligible)
-        gaining = np.where(np.isfinite(gaining), (gaining + gain) / 2, gain)
+        gain = (before - state.total) / (state.total + state.negligible + stop.floor)
+        gaining, last_gain = gain + last_gain >= 2 * stop.tolerance, gain
         each_step()
-        if gaining.max() < tolerance:
+        if memory.sizes[gaining].sum() <= stop.stragglers * len(total):
             break
-    return points + spread @ total, gaining >= tolerance
+    return points + unknowns.spread(total), gaining
 
 
-def _unknowns(free: Bools, piece: Ints, links: Links) -> tuple[Ints, csr_array]:
-    """The nodes that move by themselves, sorted by piece, and what spreads their moves to all."""
-    own, linked = free.copy(), free[links.leaders] & free[links.followers]
-    own[links.leaders], own[links.followers] = linked, False
-    nodes = np.flatnonzero(own)
-    nodes = nodes[np.argsort(piece[nodes], kind="stable")]
-    column = np.empty(len(free), np.intp)
-    column[nodes] = np.arange(len(nodes))
-    rows = np.append(nodes, links.followers[linked])
-    columns = column[np.append(nodes, links.leaders[linked])]
-    entries = np.append(np.ones(len(nodes)), links.turns[linked] if linked.any() else [])
-    return nodes, csr_array((entries, (rows, columns)), (len(free), len(nodes)))
+class _Unknowns:
+    """The nodes that move by themselves, sorted by piece, and those that follow them."""
+
+    def __init__(self, free: Bools, piece: Ints, links: Links) -> None:
+        own, linked = free.copy(), free[links.leaders] & free[links.followers]
+        own[links.leaders], own[links.followers] = linked, False
+        self._own, self._piece = own, piece[own]
+        self._order = np.argsort(self._piece, kind="stable")
+        self.nodes = np.flatnonzero(own)[self._order]
+        self._links = Links(links.leaders[linked], links.followers[linked], links.turns[linked])
+
+    def spread(self, values: Points) -> Points:
+        moves, links = np.zeros(len(self._own), complex), self._links
+        moves[self.nodes] = values
+        moves[links.followers] = moves[links.leaders] * links.turns
+        return moves
+
+    def gather(self, forces: Points) -> Points:
+        """The adjoint of `spread`. It overwrites `forces`."""
+        links = self._links
+        forces[links.leaders] += forces[links.followers] * links.turns.conj()
+        return forces[self.nodes]
+
+    def factor(self, metric: csr_array) -> Callable[[Points], Points]:
+        links, order, rank = self._links, self._order, np.empty_like(self._order)
+        if len(links.turns):
+            follow = csr_array((links.turns, (links.followers, links.leaders)), metric.shape)
+            spread = eye_array(len(self._own), format="csr") + follow
+            metric = csr_array(spread.conj().T @ metric @ spread)
+        factor = Factor(principal(metric, self._own), self._piece)
+        rank[order] = np.arange(len(order))
+        return lambda forces: factor.solve_unchecked(forces[rank])[order]
 
 
 class _State:
@@ -107,18 +137,20 @@ class _Memory:
     """The two-loop recursion, for vectors that are sorted by piece."""
 
     def __init__(self, piece: Ints, count: int) -> None:
-        self._sizes = np.bincount(piece, minlength=count)
-        self._present = np.flatnonzero(self._sizes)
+        self.sizes = np.bincount(piece, minlength=count)
+        self._present = np.flatnonzero(self.sizes)
         self._first = np.searchsorted(piece, self._present)
         self._pairs: deque[tuple[Points, Points, Floats]] = deque(maxlen=_MEMORY)
 
     def dot(self, a: Points, b: Points) -> Floats:
-        sums = np.zeros(len(self._sizes))
+        if len(self.sizes) == 1:
+            return np.einsum("n,n", a.view(float), b.view(float))[None]
+        sums = np.zeros(len(self.sizes))
         sums[self._present] = np.add.reduceat(a.view(float) * b.view(float), 2 * self._first)
         return sums
 
     def spread(self, per_piece: Floats) -> Floats:
-        return np.repeat(per_piece, self._sizes)
+        return per_piece if len(per_piece) == 1 else per_piece.repeat(self.sizes)
 
     def remember(self, move: Points, change: Points, moved: Bools) -> None:
         curvature = self.dot(move, change)

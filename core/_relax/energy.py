@@ -5,7 +5,7 @@ negative where it is flipped. Below `soft` the logarithm continues as its tangen
 triangle is pushed back with a finite force, which grows as `soft` falls.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,9 +31,14 @@ class Energy:
     derivative: Points  # (T, 3) the weights c, divided by the scale that the triangle should have
     weights: Floats  # (T,)
     size: int  # the number of nodes
-    evenness: float  # the share of the energy that is for area; the rest is for angles
+    evenness: Floats | float  # the share of the energy that is for area; the rest is for angles
     soft: Floats | float
     upright: Bools | None = None  # triangles that no step may turn over
+
+    def only(self, triangles: Bools) -> "Energy":
+        """With the same nodes."""
+        values = {field.name: getattr(self, field.name) for field in fields(Energy)}
+        return replace(self, **{name: x[triangles] for name, x in values.items() if np.ndim(x)})
 
     def differentials(self, points: Points) -> Points:
         """a and b, as (2, T)."""
@@ -42,49 +47,62 @@ class Energy:
     def evaluate(self, ab: Points, which: Ints | slice = slice(None)) -> tuple[Floats, Points]:
         """The energy of `which` triangles, given their a and b, and its gradient in those."""
         size = np.abs(ab)
-        stretch = np.stack([size[0] + size[1], size[0] - size[1]])
+        stretch = _sum_and_difference(size)
         soft = self.soft[which] if isinstance(self.soft, np.ndarray) else self.soft
         floored = np.maximum(stretch, soft)
-        logs = np.log(floored) + (stretch - floored) / soft
-        scale, shear = (logs[0] + logs[1]) / 2, (logs[0] - logs[1]) / 2
-        weights = self.weights[which]
-        by_scale, by_shear = weights * self.evenness * scale, weights * (1 - self.evenness) * shear
-        large, small = (by_scale + by_shear) / floored[0], (by_scale - by_shear) / floored[1]
-        slopes = np.stack([large + small, large - small]) / (size + _TINY)
-        # A triangle crushed to a point may grow in any direction.
-        ab = np.where(size[0] > 0, ab, np.array([[_TINY], [0]])) if not size[0].all() else ab
-        values = by_scale * scale + by_shear * shear
+        logs = np.log(floored)
+        if (stretch[1] < soft).any():
+            logs += (stretch - floored) / soft
+        parts = _sum_and_difference(logs)  # twice the scale, and twice the shear
+        forces = parts * self._moduli[:, which]
+        values = np.einsum("kt,kt->t", forces, parts) / 2
+        slopes = _sum_and_difference(_sum_and_difference(forces) / floored)
+        if not size[0].all():  # a triangle crushed to a point may grow in any direction
+            ab = np.where(size[0] > 0, ab, np.array([[_TINY], [0]]))
+        size += _TINY
+        slopes /= size
         if self.upright is not None:
             values[self.upright[which] & (stretch[1] <= 0)] = _FORBIDDEN
         return values, ab * slopes
 
     def gradient(self, slopes: Points) -> Points:
-        return self._adjoint @ slopes.ravel()
+        return (self._transpose @ slopes.ravel().conj()).conj()
 
     def metric(self, ab: Points) -> csr_array:
         """A stand-in for the Hessian, alike in u and v: the Laplacian of the present map."""
-        stiff, axis = self._stiffness(ab), np.exp(1j * np.angle(ab[0] * ab[1].conj()))
+        stiff, axis = self._stiffness(ab) * self.weights, ab[0] * ab[1].conj()
+        axis *= (stiff[0] - stiff[1]) / (np.abs(axis) + _TINY)
         left, right = self.derivative, onward(self.derivative)
-        mean, spread = (stiff[0] + stiff[1]) * self.weights, (stiff[0] - stiff[1]) * self.weights
-        entries = (left * (mean[:, None] * right.conj() + (spread * axis)[:, None] * right)).real
+        entries = (
+            left * ((stiff[0] + stiff[1])[:, None] * right.conj() + axis[:, None] * right)
+        ).real
         tail, head = self.nodes, onward(self.nodes)
         both_ways = np.append(tail, head), np.append(head, tail), -np.append(entries, entries)
         return laplacian(*both_ways, self.size)
 
     def _stiffness(self, ab: Points) -> Floats:
         """Along the direction of the larger stretch, and of the smaller."""
-        size = np.abs(ab)
-        return 1 / np.maximum(size[0] + [[1], [-1]] * size[1], self.soft) ** 2
+        return 1 / np.maximum(_sum_and_difference(np.abs(ab)), self.soft) ** 2
+
+    @cached_property
+    def _moduli(self) -> Floats:
+        """Against scale, and against shear."""
+        return np.stack([self.evenness * self.weights, (1 - self.evenness) * self.weights]) / 2
 
     @cached_property
     def _operator(self) -> csr_array:
         entries = np.concatenate([self.derivative.conj(), self.derivative]).ravel()
-        starts = np.arange(0, len(entries) + 1, 3)
-        return csr_array(
-            (entries, np.tile(self.nodes.ravel(), 2), starts), (len(starts) - 1, self.size)
-        )
+        starts = np.arange(0, len(entries) + 1, 3, dtype=np.int32)
+        columns = np.concatenate([self.nodes.ravel()] * 2, dtype=np.int32)
+        return csr_array((entries, columns, starts), (len(starts) - 1, self.size))
 
     @cached_property
-    def _adjoint(self) -> csc_array:
-        rows = self._operator
-        return csc_array((rows.data.conj(), rows.indices, rows.indptr), rows.shape[::-1])
+    def _transpose(self) -> csc_array:
+        return self._operator.T
+
+
+def _sum_and_difference(pair: Floats) -> Floats:
+    both = np.empty_like(pair)
+    np.add(pair[0], pair[1], out=both[0])
+    np.subtract(pair[0], pair[1], out=both[1])
+    return both

@@ -23,15 +23,17 @@ from .._measure.distortion import faulty_triangles
 from .._mesh.flat import Flat
 from .._mesh.loops import Loops
 from .._mesh.surface import Surface
-from .descent import descend
+from .descent import Stop, descend
 from .energy import Energy, derivative_weights
 from .links import NO_LINKS, Links, seam_links
 
 # (rings of triangles around the faults, whether a partial cure is kept). A patch that is too
 # small can only twist, and a twist is hard to undo, so the early attempts are all or nothing.
 _ATTEMPTS = ((1, False), (2, False), (4, False), (10, False), (30, True), (2, True), (8, True))
+_BRIEF_ATTEMPTS = ((1, False), (3, False))
 _SOFTNESS = (0.2, 0.1, 0.05, 0.03, 0.01, 0.01, 0.01, 0.01)  # of each triangle's larger stretch
-_STEPS = 8
+_BRIEF_PATIENCE = 2  # softnesses in a row that may leave a patch with no fewer faults
+_STOP = Stop(steps=8, tolerance=1e-2)
 _EVENNESS = 0.2
 _PULL = 0.15  # toward the island's mean scale, so that a repair does not add to area distortion
 _MOST_PULL = 20
@@ -43,10 +45,12 @@ def repair(
     grain: Floats | None = None,
     tick: Callable[[], None] = lambda: None,
     links: Links = NO_LINKS,
+    brief: bool = False,
 ) -> Flat:
     """Triangles no higher than their island's `grain` (I,) count as crushed, too.
 
-    Linked vertices may move although they are held.
+    Linked vertices may move although they are held. A `brief` repair is for a map that can be
+    done without: it gives up on a fold as soon as that stops shrinking.
     """
     surface = flat.surface
     if grain is None and not faulty_triangles(surface, flat.areas).any():
@@ -58,11 +62,12 @@ def repair(
         np.where(mirrored, flat.points.conj(), flat.points),
         np.zeros(surface.island_count) if grain is None else grain,
         np.sqrt(np.abs(covered) / surface.island_sum(surface.areas)),
+        _BRIEF_PATIENCE if brief else len(_SOFTNESS),
     )
     faults = untangler.faults(slice(None))
     held = flat.held.copy()
     held[links.leaders] = held[links.followers] = False
-    for rings, partly in _ATTEMPTS:
+    for rings, partly in _BRIEF_ATTEMPTS if brief else _ATTEMPTS:
         faults[faults] = ~held[surface.triangles[faults]].all(axis=1)
         if not faults.any():
             break
@@ -97,8 +102,10 @@ def _touching(surface: Surface, vertices: Bools) -> Bools:
 
 
 class _Untangler:
-    def __init__(self, surface: Surface, points: Points, grain: Floats, scale: Floats) -> None:
-        self.points = points
+    def __init__(
+        self, surface: Surface, points: Points, grain: Floats, scale: Floats, patience: int
+    ) -> None:
+        self.points, self._patience = points, patience
         self._surface, self._grain, self._scale = surface, grain, scale
 
     def faults(self, chosen: Ints | slice, corners: Points | None = None) -> Bools:
@@ -122,21 +129,15 @@ class _Untangler:
         free[group_argmax(~free * 1.0, piece, count)] = False  # a whole island could drift
         energy, best = self._energy(chosen, nodes, len(vertices)), self.points[vertices]
         fewest, trial = group_sum(faults[chosen], piece[nodes[:, 0]], count), best
-        inflating = bool(self._grain.any())
+        inflating, least, idle = bool(self._grain.any()), fewest, np.zeros(count)
         for softness in _SOFTNESS:
-            if not (open_ := free & (fewest > 0)[piece]).any():
+            if not (open_ := free & ((fewest > 0) & (idle < self._patience))[piece]).any():
                 break
-            trial, _ = descend(
-                _soften(energy, trial, softness, inflating),
-                trial,
-                open_,
-                piece,
-                _STEPS,
-                1e-2,
-                tick,
-                links,
-            )
+            softened = _soften(energy, trial, softness, inflating)
+            softened = softened.only(open_[nodes].any(axis=1))
+            trial, _ = descend(softened, trial, open_, piece, _STOP, tick, links)
             left = group_sum(self.faults(chosen, trial[nodes]), piece[nodes[:, 0]], count)
+            least, idle = np.minimum(least, left), np.where(left < least, 0, idle + 1)
             better = (left < fewest) & (partly | (left == 0))
             best, fewest = np.where(better[piece], trial, best), np.where(better, left, fewest)
         self.points[vertices] = best

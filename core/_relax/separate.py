@@ -7,7 +7,7 @@ new overlap. Springs last open the margin.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 
@@ -35,12 +35,12 @@ from .._mesh.flat import Flat, make_flat
 from .._mesh.loops import Loops
 from .contact import add_springs
 from .energy import Energy
-from .relax import descend_stage, relax, stretch_energy
+from .relax import Effort, descend_stage, relax, stretch_energy
 from .repair import repair
 
 _MOST_TIED = 12  # vertices
 _OPENINGS = (0.1, 0.25, 0.5, 0.8)  # the share of each concave angle that is taken out
-_AIMS = (1.5, 2.5, 5, 12, 40)  # in margins; a narrow notch has to open by more at its mouth
+_AIMS = (1.5, 4, 14)  # in margins; a narrow notch has to open by more at its mouth
 _MOST_ADDED = 0.2  # to an island's stretch; past that, splitting it is the better cure
 _SOFTNESS = 0.1
 _OVAL = 0.6  # 0 would be a circle, and 1 a slit
@@ -52,17 +52,30 @@ class Crowding:
     places: Floats  # (T, 3, 3) the corners on the model, at the scale of the map
     stiffness: Floats  # (T,)
     gaps: Floats  # (I,) the margin
-    amount: float  # of relaxing
+    amounts: Floats  # (I,) of relaxing
+    effort: Effort
     tick: Callable[[], None]
 
     def only(self, islands: Bools) -> "Crowding":
         own = islands[self.flat.surface.island]
         part = self.flat.only(islands), self.places[own], self.stiffness[own], self.gaps[islands]
-        return Crowding(*part, self.amount, self.tick)
+        return Crowding(*part, self.amounts[islands], self.effort, self.tick)
 
     def at(self, points: Points) -> "Crowding":
         return replace(self, flat=replace(self.flat, points=points))
 
+    def updated(self, islands: Bools, part: "Crowding", kept: Bools) -> "Crowding":
+        """Take the map of those that are `kept` from the `part` made of these `islands`."""
+        points, own = self.flat.points.copy(), kept[part.flat.surface.vertex_island]
+        points[np.flatnonzero(islands[self.flat.surface.vertex_island])[own]] = part.flat.points[
+            own
+        ]
+        return self.at(points) if kept.any() else self
+
+    def repaired(self, points: Points, held: Bools) -> "Crowding":
+        return self.at(repair(replace(self.flat, points=points, held=held), brief=True).points)
+
+    @cached_property
     def crossings(self) -> Ints:
         surface, loops = self.flat.surface, self.flat.surface.loops
         return np.stack(
@@ -85,7 +98,7 @@ class Crowding:
     def tangled_loops(self) -> Bools:
         """Those that cross any, and holes whose two lips have passed through each other."""
         loops = self.flat.surface.loops
-        crossed = np.isin(np.arange(loops.count), loops.loop[self.crossings()])
+        crossed = np.isin(np.arange(loops.count), loops.loop[self.crossings])
         return crossed | (self.holes() & (self._enclosed() > 0))
 
     def _enclosed(self) -> Floats:
@@ -101,61 +114,51 @@ class Crowding:
         return folded | self.islands_of(surface.loops.first[self.tangled_loops()])
 
     def energy(self, scale: Floats) -> Energy:
-        energy = stretch_energy(self.flat.surface, scale, self.amount, _SOFTNESS)
+        energy = stretch_energy(
+            self.flat.surface, scale, self.amounts[self.flat.surface.island], _SOFTNESS
+        )
         return replace(energy, weights=energy.weights * self.stiffness)
 
-    def descended(self, energy: Energy) -> "Crowding":
-        points, _ = descend_stage(energy, self.flat, self.tick)
-        return self.at(repair(replace(self.flat, points=points)).points)
+    def stretch(self) -> Floats:
+        return island_distortion(self.flat.surface, self.flat.corners)[2]
 
 
 def separate_borders(islands: Crowding) -> Flat:
     """Islands that cannot be cured within a little more stretch stay as they were."""
-    flat = islands.flat
-    allowed = np.hypot(island_distortion(flat.surface, flat.corners)[2], _MOST_ADDED)
-    for cure in (_untie_loops, _round_holes, _open_outline):
-        islands = _try(islands, islands.overlapping(), partial(_cure_and_relax, cure), allowed)
+    allowed, overlapping = np.hypot(islands.stretch(), _MOST_ADDED), islands.overlapping()
+    if overlapping.any():
+        part, cured = _clear_overlaps(islands.only(overlapping))
+        cured &= part.stretch() < allowed[overlapping]
+        islands = islands.updated(overlapping, part, cured)
+        overlapping[overlapping] = ~cured
+    bleeding = ~overlapping & islands.islands_of(islands.bleeding()[0])
     for aim in _AIMS:
-        bleeding = islands.islands_of(islands.bleeding()[0])
         if not bleeding.any():
             break
-        islands = _try(
-            islands, bleeding & ~islands.overlapping(), partial(_open_margin, aim=aim), allowed
-        )
+        part = islands.only(bleeding)
+        with suppress(SolveError):
+            part = _open_margin(part, aim)
+        good = ~part.overlapping() & (part.stretch() < allowed[bleeding])
+        islands = islands.updated(bleeding, part, good)
+        bleeding[bleeding] = good & part.islands_of(part.bleeding()[0])
     return islands.flat
 
 
-def _try(
-    islands: Crowding, chosen: Bools, cure: Callable[[Crowding], Crowding], allowed: Floats
-) -> Crowding:
-    """Keep the cure on those of the `chosen` that it leaves with no overlap and little stretch."""
-    if not chosen.any():
-        return islands
-    points, vertices = (
-        islands.flat.points.copy(),
-        np.flatnonzero(chosen[islands.flat.surface.vertex_island]),
-    )
-    with suppress(SolveError):
-        cured = cure(islands.only(chosen))
-        surface = cured.flat.surface
-        good = ~cured.overlapping() & (
-            island_distortion(surface, cured.flat.corners)[2] < allowed[chosen]
-        )
-        points[vertices[good[surface.vertex_island]]] = cured.flat.points[
-            good[surface.vertex_island]
-        ]
-    return islands.at(points)
-
-
-def _cure_and_relax(cure: Callable[[Crowding], Crowding], islands: Crowding) -> Crowding:
-    islands = cure(islands)
-    clear, points = ~islands.overlapping(), islands.flat.points.copy()
-    if clear.any():
-        part = islands.only(clear)
-        density = np.ones(len(part.stiffness))
-        relaxed = relax(part.flat, part.amount, density, lambda _: part.tick(), part.stiffness)
-        points[clear[islands.flat.surface.vertex_island]] = relaxed.points
-    return islands.at(points)
+def _clear_overlaps(islands: Crowding) -> tuple[Crowding, Bools]:
+    """Try each cure on the islands that are left, and relax those that one has cleared."""
+    left = np.ones(len(islands.gaps), bool)
+    for cure in (_untie_loops, _round_holes, _open_outline):
+        with suppress(SolveError):
+            if left.any() and (part := cure(before := islands.only(left))) is not before:
+                overlapping = part.overlapping()
+                islands = islands.updated(left, part, ~overlapping)
+                left[left] = overlapping
+    if not left.all():
+        part = islands.only(~left)
+        density, tick = np.ones(len(part.stiffness)), lambda _: islands.tick()
+        flat = relax(part.flat, part.amounts, density, tick, part.stiffness, part.effort)
+        islands = islands.updated(~left, part.at(flat.points), np.ones(len(flat.pose), bool))
+    return islands, ~left
 
 
 def _open_outline(islands: Crowding) -> Crowding:
@@ -164,17 +167,22 @@ def _open_outline(islands: Crowding) -> Crowding:
     present = replace(surface, lengths=np.abs(onward(flat.corners) - flat.corners))
     laplace = Laplace(present, ~islands.holes())
     outer, angles = laplace.outer, present.curvature[laplace.outer.vertices]
-    crossed = ~group_any(flat.held, surface.vertex_island, len(flat.pose))
+    crossed, curve = np.ones(outer.count, bool), flat.points[outer.vertices]
     for opening in _OPENINGS:
         concave = angles.clip(max=0) * (1 - opening)
         convex = outer.shares(angles.clip(1e-9)) * (2 * np.pi - outer.sum(concave))[outer.loop]
-        curve = best_fit_curve(outer, concave + convex, laplace.lengths)
-        opened = repair(make_flat(surface, laplace.harmonic_extension(curve))).points
-        islands = islands.at(np.where(crossed[surface.vertex_island], opened, islands.flat.points))
-        islands = _untie_loops(islands)
-        if not (crossed := crossed & islands.overlapping()).any():
+        opened = best_fit_curve(outer, concave + convex, laplace.lengths)
+        curve = np.where(crossed[outer.loop], opened, curve)
+        crossed = np.isin(
+            np.arange(outer.count), outer.loop[boundary_crossings(outer, curve, outer.loop)[0]]
+        )
+        if not crossed.any():
             break
-    return islands
+    tied = group_any(flat.held, surface.vertex_island, len(flat.pose))[surface.vertex_island]
+    points = np.where(
+        tied, flat.points, make_flat(surface, laplace.harmonic_extension(curve)).points
+    )
+    return _untie_loops(islands.repaired(points, flat.held))
 
 
 def _round_holes(islands: Crowding) -> Crowding:
@@ -200,13 +208,13 @@ def _round_holes(islands: Crowding) -> Crowding:
     matrix, inside = cotan_laplacian(surface), np.flatnonzero(changed & ~held)
     factor = Factor(matrix[inside][:, inside], surface.vertex_island[inside])
     points[inside] -= factor.solve((matrix @ points)[inside])
-    return islands.at(repair(replace(flat, points=points, held=held)).points)
+    return islands.repaired(points, held)
 
 
 def _untie_loops(islands: Crowding) -> Crowding:
     """Where a boundary ties a small loop, as in the corner of a hole, lay that across it."""
     flat, loops = islands.flat, islands.flat.surface.loops
-    rim, (a, b) = flat.points[loops.vertices], islands.crossings()
+    rim, (a, b) = flat.points[loops.vertices], islands.crossings
     steps, sizes = rim[loops.next] - rim, loops.sizes[loops.loop[a]]
     a, b = np.where(2 * (b - a) > sizes, [b, a], [a, b])
     counts = (b - a) % sizes
@@ -226,7 +234,7 @@ def _untie_loops(islands: Crowding) -> Crowding:
     points, held = flat.points.copy(), flat.held.copy()
     points[vertices] = start[tie] + (stop - start)[tie] * (rank + 0.5) / counts[tie]
     held[loops.vertices] = True
-    return islands.at(repair(replace(flat, points=points, held=held)).points)
+    return islands.repaired(points, held)
 
 
 def _open_margin(islands: Crowding, aim: float) -> Crowding:
@@ -242,7 +250,8 @@ def _open_margin(islands: Crowding, aim: float) -> Crowding:
     )
     gap = np.minimum(aim * islands.gaps[surface.rim_island[edge]], apart / 2) + 1e-30
     ones, energy = np.ones(len(gap)), islands.energy(np.ones(len(surface.island)))
-    return islands.descended(add_springs(energy, loops, rim, pairs, gap, ones, ones))
+    energy = add_springs(energy, loops, rim, pairs, gap, ones, ones)
+    return islands.repaired(descend_stage(energy, islands.flat, islands.tick)[0], islands.flat.held)
 
 
 def _abreast(loops: Loops, rim: Points, pairs: Ints) -> Ints:

@@ -13,12 +13,12 @@ from .._measure.distortion import faulty_triangles
 from .._measure.faults import Faults
 from .._mesh.surface import Surface
 from .contact import Guard, add_contacts
-from .descent import descend
+from .descent import Stop, descend
 from .energy import Energy
 from .relax import stretch_energy
 
 _SOFTNESS = (0.4, 0.2, 0.1, 0.05, 0.05, 0.05)
-_STEPS, _TOLERANCE = 10, 5e-3
+_STOP = Stop(steps=10, tolerance=5e-3)
 _CAGE_WEIGHT = 0.02  # enough to keep the cage's own triangles from turning over
 
 
@@ -63,7 +63,7 @@ class SubdividedMap:
                 add_contacts(self._energy(soft), cage, points, blocked, guard.excused)
             )
             with suppress(SolveError):
-                goal = descend(energy, points, free, island, _STEPS, _TOLERANCE, tick)[0]
+                goal = descend(energy, points, free, island, _STOP, tick)[0]
                 share = guard.safe_share(points, goal, every)
                 points = points + share[island] * (goal - points)
                 blocked |= share < 1

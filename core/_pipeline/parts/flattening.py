@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._arrays import Bools, Floats, group_any, group_mean
+from ..._arrays import Bools, Floats, group_any, group_mean, group_sum
 from ..._cut.parts.darts import tube_rims
 from ..._cut.parts.facets import facet_areas
 from ..._errors import SolveError
@@ -17,7 +17,7 @@ from ..._mesh.embedding import dot, unit_vectors
 from ..._mesh.flat import Flat, Pose, make_flat
 from ..._mesh.partners import partners
 from ..._mesh.surface import Surface, origins
-from ..._relax.relax import relax
+from ..._relax.relax import Effort, relax
 from ..._relax.repair import repair
 from ..._relax.separate import Crowding, separate_borders
 from ..._shape.strip import conformal_strips, respace_rows
@@ -25,7 +25,12 @@ from ..request import Progress, Request
 from .survey import Survey
 
 SAFETY = 0.98  # of the goal, since joining and repair may yet add a little
-_AMOUNTS = (0.5, 0.62, 0.72, 0.81, 0.89)  # of relaxing, tried in turn until the goal is met
+_LEAST_STRETCH, _MOST_EVEN = 0.5, 0.89  # amounts of relaxing
+_ROUNDS = 4  # of raising the amount
+_AIM = 0.97  # of the goal, so that one round is usually enough
+_EFFORT = Effort((0.4, 0.2, 0.1, *[0.05] * 3), stalls=1, unseen=0.02, brief_repair=True)
+_AGAIN = replace(_EFFORT, softness=_EFFORT.softness[2:])
+_HOPELESS = 3  # times what a strip may have, before its repair
 _FOLD = 1e-5  # in squared mean edges
 _UNSTRETCHED = 2e-4
 _STRIP_STRETCH = 3.2, 0.8  # goals of stretch that a rectangle may have: if turned, and otherwise
@@ -49,14 +54,23 @@ def flatten_strips(survey: Survey, before: Bools, cuts: Bools, goal: float) -> l
         flat = _map_to_strips(survey, tubes, is_rim, part, goal)
     except SolveError:
         return []
-    _, area, stretch = island_distortion(part, flat.corners)
-    allowed = goal * np.where(
-        _is_turned(survey, tubes, is_rim) | (survey.share(tubes, survey.exact) < 0.5),
-        *_STRIP_STRETCH,
-    )
-    good = (area <= goal + 1e-6) & (stretch <= allowed + 1e-6)
+    lenient = _is_turned(survey, tubes, is_rim) | (survey.share(tubes, survey.exact) < 0.5)
+    limits = goal * np.stack([np.ones(len(lenient)), np.where(lenient, *_STRIP_STRETCH)]) + 1e-6
+    near = _are_within(flat, _HOPELESS * limits)
+    if not near.any():
+        return []
+    flat = repair(flat.only(near))
+    part, ones = flat.surface, np.ones(len(flat.areas))
+    amounts = np.full(part.island_count, _LEAST_STRETCH)
+    flat = _relax_some(flat, part.loop_counts > 1, amounts, ones, _EFFORT, lambda *_: None)
+    good = _are_within(flat, limits[:, near])
     good &= ~group_any(faulty_triangles(part, flat.areas), part.island, len(good))
     return [flat.only(good)] if good.any() else []
+
+
+def _are_within(flat: Flat, limits: Floats) -> Bools:
+    """`limits` (2, I) are on `area` and on `stretch`."""
+    return (np.stack(island_distortion(flat.surface, flat.corners)[1:]) <= limits).all(axis=0)
 
 
 def flatten_freely(part: Surface) -> Flat:
@@ -67,51 +81,79 @@ def relax_to_goal(survey: Survey, flat: Flat, request: Request) -> Flat:
     """Least stretch where that meets the goal; otherwise with more weight on even texels."""
     options, progress = request.options, request.progress
     goal = SAFETY * options.max_distortion
-    first = options.relax_amount if options.relax else _AMOUNTS[0]
+    amounts = np.full(len(flat.pose), options.relax_amount if options.relax else _LEAST_STRETCH)
     flat = repair(flat, tick=lambda: progress("Repairing", 0.4))
     surface = flat.surface
     loose = (flat.pose == Pose.FREE) & (island_distortion(surface, flat.corners)[2] > _UNSTRETCHED)
     stiffness = np.where(_on_flat_face(survey, surface), _STIFFNESS, 1.0)
-    for amount in (first, *(more for more in _AMOUNTS if more > first + 0.05)):
-        if not loose.any():
-            break
-        before, flat = flat, _relax_some(flat, loose, amount, stiffness, progress)
+    for round_ in range(_ROUNDS):
+        effort = _AGAIN if round_ else _EFFORT
+        before, flat = flat, _relax_some(flat, loose, amounts, stiffness, effort, progress)
         # Triangles with no area, as a clamped bevel leaves them, can fold over their neighbours.
         if (folded := group_any(flat.areas < -_FOLD, surface.island, len(loose)) & loose).any():
             stiffness = np.where(folded[surface.island] & ~surface.has_area, _STIFFNESS, stiffness)
             points = np.where(folded[surface.vertex_island], before.points, flat.points)
-            flat = _relax_some(replace(flat, points=points), folded, amount, stiffness, progress)
+            flat = _relax_some(
+                replace(flat, points=points), folded, amounts, stiffness, effort, progress
+            )
         was, now = (area_distortion(surface, one.areas) for one in (before, flat))
-        loose = loose & (now > 0.8 * goal) & ((now < 0.98 * was) | (amount == first))
+        loose &= (now > 0.8 * goal) & ((now < 0.99 * was) | (round_ == 0)) & (amounts < _MOST_EVEN)
         loose &= misses_goal(flat, goal)[surface.source_islands]
+        if not loose.any():
+            break
+        amounts = _raise_amounts(flat, loose, amounts, _AIM * goal)
     places, gaps = (
         survey.shape.local[surface.source_corners[:, 0] // 3],
         survey.gaps[surface.source_islands],
     )
     return separate_borders(
-        Crowding(flat, places, stiffness, gaps, amount, lambda: progress("Relaxing", 0.4))
+        Crowding(flat, places, stiffness, gaps, amounts, _EFFORT, lambda: progress("Relaxing", 0.4))
     )
 
 
+def _raise_amounts(flat: Flat, loose: Bools, amounts: Floats, goal: float) -> Floats:
+    """Those at which the `loose` islands would bring their pieces to the goal.
+
+    The stress in a relaxed sheet does not depend on its moduli, so `area` goes as 1 - amount.
+    """
+    surface, piece = flat.surface, flat.surface.source_islands
+    squares, weights = _pooled_squares(flat), surface.island_sum(surface.weights)
+    own = loose * weights * area_distortion(surface, flat.areas) ** 2
+    excess = (squares - goal**2) * group_sum(weights, piece, len(squares))
+    ratio = np.sqrt((1 - excess / (group_sum(own, piece, len(squares)) + 1e-300)).clip(0.1, 1))
+    return np.where(loose, np.minimum(1 - (1 - amounts) * ratio[piece], _MOST_EVEN), amounts)
+
+
 def _relax_some(
-    flat: Flat, islands: Bools, amount: float, stiffness: Floats, progress: Progress
+    flat: Flat,
+    islands: Bools,
+    amounts: Floats,
+    stiffness: Floats,
+    effort: Effort,
+    progress: Progress,
 ) -> Flat:
     if not islands.any():
         return flat
     own, points = islands[flat.surface.island], flat.points.copy()
     part, density = flat.only(islands), np.ones(own.sum())
-    relaxed = relax(part, amount, density, lambda _: progress("Relaxing", 0.4), stiffness[own])
+    relaxed = relax(
+        part, amounts[islands], density, lambda _: progress("Relaxing", 0.4), stiffness[own], effort
+    )
     points[islands[flat.surface.vertex_island]] = relaxed.points
     return replace(flat, points=points)
 
 
 def misses_goal(flat: Flat, goal: float) -> Bools:
     """By piece, with the `area` of its islands pooled."""
+    return _pooled_squares(flat) > goal**2 + 1e-12
+
+
+def _pooled_squares(flat: Flat) -> Floats:
     surface = flat.surface
     piece, count = surface.source_islands[surface.island], int(surface.source_islands.max()) + 1
     scale = np.log(np.abs(flat.areas) / surface.areas + 1e-30) / 2
     scale -= group_mean(scale, surface.weights, piece, count)[piece]
-    return group_mean(scale**2, surface.weights, piece, count) > goal**2 + 1e-12
+    return group_mean(scale**2, surface.weights, piece, count)
 
 
 def _map_to_strips(
@@ -129,12 +171,7 @@ def _map_to_strips(
     by_rows, by_columns = (
         np.add(*island_distortion(part, z[part.triangles])[1:]) for z in (rows, columns)
     )
-    flat = repair(
-        replace(flat, points=np.where((by_columns < by_rows)[part.vertex_island], columns, rows))
-    )
-    return _relax_some(
-        flat, part.loop_counts > 1, _AMOUNTS[0], np.ones(len(part.island)), lambda *_: None
-    )
+    return replace(flat, points=np.where((by_columns < by_rows)[part.vertex_island], columns, rows))
 
 
 def _is_turned(survey: Survey, tubes: Surface, is_rim: Bools) -> Bools:
