@@ -1,13 +1,13 @@
 """Trade angles for even texel density, on all islands together."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Points, group_argmax, signed_areas
+from .._arrays import Bools, Floats, Points, group_argmax
 from .._errors import SolveError
 from .._measure.distortion import faulty_triangles
 from .._mesh.flat import Flat
@@ -64,53 +64,76 @@ def relax(
     energy = stretch_energy(surface, scale, evenness, effort.softness[-1])
     if stiffness is not None:
         energy = replace(energy, weights=energy.weights * stiffness)
-    guard, allowed = Guard(surface, flat.points), _fault_counts(surface, flat.points)
-    best = flat.points
-    for points in _stages(flat, energy, guard, effort, tick):
-        sound = _fault_counts(surface, points) <= allowed
-        best = np.where(sound[island], points, best)
-    if (flawed := _fault_counts(surface, points) > 0).any():
-        folded = replace(flat, points=points).only(flawed)
-        points[flawed[island]] = repair(folded, brief=effort.brief_repair).points
-        sound = flawed & (_fault_counts(surface, points) <= allowed)
-        best = np.where((sound & ~guard.trespassing(points, sound))[island], points, best)
+    relaxer = _Relaxer(flat, energy, effort)
+    for stage, soft in enumerate(effort.softness):
+        if relaxer.active.any():
+            relaxer.run_stage(soft, partial(tick, stage / len(effort.softness)))
+    best = relaxer.finish()
     return replace(flat, points=np.where(mirrored, best.conj(), best))
 
 
-def _stages(
-    flat: Flat, energy: Energy, guard: Guard, effort: Effort, tick: Tick
-) -> Iterator[Points]:
-    surface, points = flat.surface, flat.points
-    island, floor = surface.vertex_island, effort.unseen**2 / 2 * surface.island_sum(surface.areas)
-    active, blocked = np.ones(len(floor), bool), guard.overlapping()
-    stalls, lowest = np.zeros(len(floor)), np.full(len(floor), np.inf)
-    for stage, soft in enumerate(effort.softness):
-        moved, goal = active.copy(), points.copy()
-        part = replace(flat, points=points).only(moved)
-        own = energy.only(moved[surface.island])
-        own = replace(own, nodes=part.surface.triangles, size=len(part.points), soft=soft)
-        excused = guard.excused[moved[surface.rim_island]]
-        held_apart = add_contacts(own, part.surface, part.points, blocked[moved], excused)
-        stop = replace(_STAGE, floor=floor[moved], stragglers=_STRAGGLERS * (len(own.nodes) > _FEW))
+class _Relaxer:
+    """Keeps each island's last map that has no more flips than it began with."""
+
+    def __init__(self, flat: Flat, energy: Energy, effort: Effort) -> None:
+        surface, count = flat.surface, len(flat.pose)
+        self._flat, self._best, self._energy, self._effort = flat, flat.points, energy, effort
+        self._guard, self._allowed = Guard(surface, flat.points), _fault_counts(flat)
+        self._floor = effort.unseen**2 / 2 * surface.island_sum(surface.areas)
+        self._stalls, self._lowest = np.zeros(count), np.full(count, np.inf)
+        self.active, self._blocked = np.ones(count, bool), self._guard.overlapping()
+
+    def run_stage(self, soft: float, tick: Callable[[], None]) -> None:
+        moved, start, island = (
+            self.active.copy(),
+            self._flat.points,
+            self._flat.surface.vertex_island,
+        )
+        part, goal = self._flat.only(moved), start.copy()
+        energy = self._energy.only(moved[self._flat.surface.island])
+        energy = replace(energy, nodes=part.surface.triangles, size=len(part.points))
         with suppress(SolveError):
-            each_step = partial(tick, stage / len(effort.softness))
-            goal[moved[island]], active[moved] = descend_stage(held_apart, part, each_step, stop)
-        share = guard.safe_share(points, goal, moved)
-        points = points + share[island] * (goal - points)
-        yield points
-        active |= share < 1
-        if (active & blocked).any():
-            values = replace(own, soft=energy.soft).evaluate(
-                own.differentials(points[moved[island]])
-            )[0]
-            now = lowest.copy()
-            now[moved] = part.surface.island_sum(values)
-            stalls += moved & blocked & ((now + _STUCK * (now + floor) > lowest) | (share == 0))
-            lowest = np.where(blocked, np.minimum(lowest, now), lowest)
-        blocked |= share < 1
-        active &= stalls < effort.stalls
-        if not active.any():
-            break
+            goal[moved[island]], self.active[moved] = self._descend(
+                part, replace(energy, soft=soft), moved, tick
+            )
+        share = self._guard.safe_share(start, goal, moved)
+        self._flat = replace(self._flat, points=start + share[island] * (goal - start))
+        sound = _fault_counts(self._flat) <= self._allowed
+        self._best = np.where(sound[island], self._flat.points, self._best)
+        self.active |= (share < 1) | (~sound & (soft > self._effort.softness[-1]))
+        if (self.active & self._blocked).any():
+            values = energy.evaluate(energy.differentials(self._flat.points[moved[island]]))[0]
+            self._count_stalls(moved, part.surface.island_sum(values), share[moved] == 0)
+        self._blocked |= share < 1
+
+    def finish(self) -> Points:
+        flat, island = self._flat, self._flat.surface.vertex_island
+        if not (flawed := _fault_counts(flat) > 0).any():
+            return self._best
+        points, part = (
+            flat.points.copy(),
+            repair(flat.only(flawed), brief=self._effort.brief_repair),
+        )
+        points[flawed[island]] = part.points
+        flawed[flawed] = _fault_counts(part) <= self._allowed[flawed]
+        sound = flawed & ~self._guard.trespassing(points, flawed)
+        return np.where(sound[island], points, self._best)
+
+    def _descend(
+        self, part: Flat, energy: Energy, moved: Bools, tick: Callable[[], None]
+    ) -> tuple[Points, Bools]:
+        excused = self._guard.excused[moved[self._flat.surface.rim_island]]
+        energy = add_contacts(energy, part.surface, part.points, self._blocked[moved], excused)
+        stragglers = _STRAGGLERS * (len(part.surface.island) > _FEW)
+        stop = replace(_STAGE, floor=self._floor[moved], stragglers=stragglers)
+        return descend_stage(energy, part, tick, stop)
+
+    def _count_stalls(self, moved: Bools, energies: Floats, halted: Bools) -> None:
+        blocked, lowest = self._blocked[moved], self._lowest[moved]
+        idle = energies + _STUCK * (energies + self._floor[moved]) > lowest
+        self._stalls[moved] += blocked & (idle | halted)
+        self._lowest[moved] = np.where(blocked, np.minimum(lowest, energies), lowest)
+        self.active &= self._stalls < self._effort.stalls
 
 
 def stretch_energy(
@@ -147,5 +170,5 @@ def _island_scales(flat: Flat, density: Floats) -> Floats:
     )
 
 
-def _fault_counts(surface: Surface, points: Points) -> Floats:
-    return surface.island_sum(faulty_triangles(surface, signed_areas(points[surface.triangles])))
+def _fault_counts(flat: Flat) -> Floats:
+    return flat.surface.island_sum(faulty_triangles(flat.surface, flat.areas))
