@@ -140,6 +140,17 @@ def renumbering(kept: Bools) -> Ints:
     return np.cumsum(kept) - 1
 
 
+def by_first_use(labels: Ints, count: int) -> Ints:
+    """The labels, which lie in range(count), numbered anew in the order in which they come up."""
+    first = np.zeros(count, np.intp)
+    first[labels[::-1]] = np.arange(len(labels) - 1, -1, -1)
+    is_first = np.zeros(len(labels), bool)
+    is_first[first] = True
+    used = labels[is_first]
+    first[used] = np.arange(len(used))
+    return first[labels]
+
+
 def onward(per_corner: Array) -> Array:
     """At each corner (T, 3, ...) the value of the next one. Indexing takes six times as long."""
     return per_corner.take([1, 2, 0], axis=1)
@@ -147,6 +158,19 @@ def onward(per_corner: Array) -> Array:
 
 def backward(per_corner: Array) -> Array:
     return per_corner.take([2, 0, 1], axis=1)
+
+
+def corner_mean(per_corner: Array) -> Array:
+    """Over each triangle (T, 3, ...). NumPy reduces so short an axis several times as slowly."""
+    return (per_corner[:, 0] + per_corner[:, 1] + per_corner[:, 2]) / 3
+
+
+def corner_max(per_corner: Array) -> Array:
+    return np.maximum(np.maximum(per_corner[:, 0], per_corner[:, 1]), per_corner[:, 2])
+
+
+def corner_min(per_corner: Array) -> Array:
+    return np.minimum(np.minimum(per_corner[:, 0], per_corner[:, 1]), per_corner[:, 2])
 
 
 def cross(a: Points, b: Points) -> Floats:

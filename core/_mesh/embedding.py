@@ -1,11 +1,22 @@
 """How a surface lies in space, which the choice of parts needs and flattening does not."""
 
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from .._arrays import Array, Bools, Floats, Ints, group_max, group_sum, onward
+from .._arrays import (
+    Array,
+    Bools,
+    Floats,
+    Ints,
+    corner_max,
+    corner_mean,
+    group_max,
+    group_sum,
+    onward,
+)
 from .gluing import BOUNDARY
 from .surface import Surface
 
@@ -19,35 +30,45 @@ class Embedding:
     corners: Floats  # (T, 3, 3) positions, in the units of the input
 
     def only(self, islands: Bools) -> "Embedding":
-        return Embedding(self.surface.only(islands), self.corners[islands[self.surface.island]])
+        if islands.all():
+            return self
+        corners = self.corners.compress(islands[self.surface.island], axis=0)
+        return Embedding(self.surface.only(islands), corners)
 
     def numbered_afresh(self) -> "Embedding":
         """As its own source, so that any piece cut from it knows its half-edges and islands."""
         surface = self.surface
         own_corners = np.arange(len(surface.twin), dtype=np.intp).reshape(-1, 3)
         own_islands = np.arange(surface.island_count, dtype=np.intp)
-        own = replace(surface, source_corners=own_corners, source_islands=own_islands)
-        return Embedding(own, self.corners)
+        # Nothing that has been computed depends on the source, so the copies keep it all.
+        shape, own = copy(self), copy(surface)
+        vars(own).update(source_corners=own_corners, source_islands=own_islands)
+        vars(shape).update(surface=own)
+        return shape
 
     @cached_property
     def centres(self) -> Floats:
         """Each island's centre of area (I, 3)."""
         surface = self.surface
-        middles = self.corners.mean(axis=1)
+        middles = corner_mean(self.corners)
         return np.stack([surface.island_mean(x, surface.areas) for x in middles.T], axis=1)
 
     @cached_property
     def local(self) -> Floats:
         """The corners about their island's centre, in its own units."""
         island = self.surface.island
-        return (self.corners - self.centres[island, None]) / self.surface.unit[island, None, None]
+        offsets = self.corners - self.centres.take(island, axis=0)[:, None]
+        return offsets / self.surface.unit[island][:, None, None]
+
+    @cached_property
+    def middles(self) -> Floats:
+        """Of the triangles (T, 3), likewise."""
+        return corner_mean(self.local)
 
     @cached_property
     def points(self) -> Floats:
-        """The same by vertex (V, 3)."""
-        points = np.empty((self.surface.vertex_count, 3))
-        points[self.surface.triangles] = self.local
-        return points
+        """The vertices (V, 3), likewise."""
+        return self.local.reshape(-1, 3).take(self.surface.vertex_corners, axis=0)
 
     @cached_property
     def edges(self) -> Floats:
@@ -61,7 +82,7 @@ class Embedding:
     @cached_property
     def rounding(self) -> Floats:
         """How far a position may be off (I,), in each island's units."""
-        surface, reach = self.surface, np.abs(self.corners).max(axis=(1, 2))
+        surface, reach = self.surface, corner_max(corner_max(np.abs(self.corners)))
         return _ROUNDING * group_max(reach, surface.island, surface.island_count) / surface.unit
 
     @property
@@ -85,19 +106,21 @@ class Embedding:
     @cached_property
     def bends(self) -> Floats:
         """Per half-edge, the dihedral angle: negative in a valley, and zero on the boundary."""
-        twin = self.surface.twin
-        here, there = np.repeat(self.normals, 3, axis=0), self.normals[twin // 3]
+        twin, bends = self.surface.twin, np.zeros(len(self.surface.twin))
+        own = np.flatnonzero(twin > np.arange(len(twin)))
+        here, there = (self.normals.take(side // 3, axis=0) for side in (own, twin[own]))
         axis = np.cross(here, there)
-        angles = np.arctan2(np.linalg.norm(axis, axis=1), dot(here, there) + 1e-300)
-        return np.where(twin == BOUNDARY, 0, np.copysign(angles, dot(axis, self.edges)))
+        angles = np.arctan2(norms(axis), dot(here, there) + 1e-300)
+        bends[own] = bends[twin[own]] = np.copysign(angles, dot(axis, self.edges.take(own, axis=0)))
+        return bends
 
     @cached_property
     def _normals_and_errors(self) -> tuple[Floats, Floats]:
         surface, edges = self.surface, self.edges.reshape(-1, 3, 3)
         normals = np.cross(edges[:, 0], edges[:, 1])
-        twice_area = np.linalg.norm(normals, axis=1) + 1e-300
+        twice_area = norms(normals) + 1e-300
         normals /= twice_area[:, None]
-        longest = surface.lengths.max(axis=1) + 1e-6
+        longest = corner_max(surface.lengths) + 1e-6
         errors = np.minimum(self.rounding[surface.island] * longest / twice_area, np.pi)
         needles = np.flatnonzero(errors > _NEEDLE)
         beside = surface.twin[3 * needles + surface.lengths[needles].argmax(axis=1)]
@@ -113,8 +136,12 @@ def dot(a: Floats, b: Floats) -> Floats:
     return np.einsum("...i,...i->...", a, b)
 
 
+def norms(vectors: Floats) -> Floats:
+    return np.sqrt(dot(vectors, vectors))
+
+
 def unit_vectors(vectors: Floats) -> Floats:
-    return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-300)
+    return vectors / (norms(vectors)[..., None] + 1e-300)
 
 
 def outer_sums(vectors: Floats, weights: Floats, group: Ints, count: int) -> Array:

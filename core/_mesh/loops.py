@@ -10,6 +10,8 @@ from scipy.sparse.csgraph import breadth_first_order
 from .._arrays import Array, Bools, Floats, Ints, linked_components, run_cumsum, run_starts
 from .gluing import BOUNDARY, following
 
+_SHORT = 1000  # edges that Python walks in less time than SciPy takes to set out
+
 
 @dataclass(frozen=True)
 class Loops:
@@ -96,15 +98,27 @@ def trace_loops(triangles: Ints, twin: Ints) -> Loops:
     leaving = np.empty(triangles.max() + 1, np.intp)
     leaving[tail] = index
     successor = leaving[triangles.ravel()[following(halfedges)]]
-    _, loop = linked_components(successor[:, None])
-    order = _walk(successor, loop)
-    return Loops(halfedges[order], tail[order], loop[order])
+    loop, order = _walk(successor) if len(tail) > _SHORT else _walk_short(successor.tolist())
+    return Loops(halfedges[order], tail[order], loop)
 
 
-def _walk(successor: Ints, loop: Ints) -> Ints:
+def _walk(successor: Ints) -> tuple[Ints, Ints]:
     """Send each loop's last edge on to the next loop, so that one graph search orders them all."""
-    size = len(loop)
-    starts = np.unique(loop, return_index=True)[1]
+    size, (count, loop) = len(successor), linked_components(successor[:, None])
+    starts = np.empty(count, np.intp)
+    starts[loop[::-1]] = np.arange(size)[::-1]
     onward = np.where(successor == starts[loop], np.roll(starts, -1)[loop], successor)
     path = csr_array((np.ones(size), onward, np.arange(size + 1)), shape=(size, size))
-    return breadth_first_order(path, 0, return_predecessors=False)
+    order = breadth_first_order(path, 0, return_predecessors=False)
+    return loop[order], order
+
+
+def _walk_short(successor: list[int]) -> tuple[Ints, Ints]:
+    order, ends = list[int](), list[int]()
+    for edge in range(len(successor)):
+        if successor[edge] >= 0:
+            while (after := successor[edge]) >= 0:
+                order.append(edge)
+                successor[edge], edge = -1, after
+            ends.append(len(order))
+    return np.repeat(np.arange(len(ends)), np.diff([0, *ends])), np.array(order, np.intp)

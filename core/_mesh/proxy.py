@@ -15,6 +15,8 @@ from .._arrays import (
     Bools,
     Floats,
     Ints,
+    corner_max,
+    corner_mean,
     group_argmax,
     group_mean,
     onward,
@@ -23,14 +25,16 @@ from .._arrays import (
     run_starts,
 )
 from . import geometry
-from .gluing import BOUNDARY
+from .embedding import norms
+from .gluing import BOUNDARY, following
 from .surface import Surface
-from .symmetry import NO_IMAGE, alike, polygon_sides, vertex_images
+from .symmetry import NO_IMAGE, alike, polygon_sides, unmatched, vertex_images
 
 _GENTLE_ROUNDS = 5  # of refinement; after them, a faulty cell keeps all of its vertices
 _SHAPING_ROUNDS = 3  # in which a flat triangle is a fault too
 _FLATTEST = 0.02  # by which the two short sides of a triangle exceed its longest
 _TIE = 1e-3  # of an edge: noise that rounding does not outweigh, so mirrored cells come out alike
+_UNMATCHED = 3  # times its length, for an edge that only one side of the mirror has
 _BITS = 10  # of each coordinate, on the space-filling curve
 
 
@@ -44,11 +48,19 @@ class Proxy:
     cell: Ints  # (V,) the proxy's vertex that is nearest
     distance: Floats  # (V,) from that, along edges
     parent: Ints  # (V,) the next vertex on the way there, or -1
+    edges: csr_array  # (V, V) the lengths that `distance` is measured by
 
     @property
     def halfedges(self) -> Ints:
         """The dense surface's half-edge between the same two cells, for each of the proxy's."""
         return (3 * self.triangles[:, None] + np.arange(3)).ravel()
+
+    def flags(self, dense: Surface, flags: Bools) -> Bools:
+        """Its half-edges that are flagged on the `dense` surface, all of which it has kept."""
+        own, vertex, size = np.flatnonzero(flags), dense.triangles.ravel(), len(self.vertices)
+        keys = pair_keys(self.cell[vertex[own]], self.cell[vertex[following(own)]], size)
+        coarse = self.surface.triangles
+        return np.isin(pair_keys(coarse, onward(coarse), size).ravel(), keys)
 
 
 def even_density(surface: Surface, vertices: int) -> Floats:
@@ -88,7 +100,8 @@ def _choose_seeds(island: Ints, points: Floats, density: Floats, other: Ints) ->
     free, folded = free[order], folded[order]
     stretch = np.cumsum(run_starts(island[free], np.floor(np.cumsum(density[free])))) - 1
     size = int(stretch.max(initial=-1)) + 1
-    offsets = sum((x - group_mean(x, density[free], stretch, size)[stretch]) ** 2 for x in folded.T)
+    middles = np.stack([group_mean(x, density[free], stretch, size) for x in folded.T], axis=1)
+    offsets = norms(folded - middles.take(stretch, axis=0))
     return np.append(np.flatnonzero(density >= 1), free[group_argmax(-offsets, stretch, size)])
 
 
@@ -107,12 +120,10 @@ class _Cells:
         self._surface, size = surface, surface.vertex_count
         noise = 1 + _TIE * np.random.default_rng(0).random(len(image))
         lengths = alike(surface, image, surface.mollified_lengths.ravel() * noise)
-        sides = polygon_sides(surface)
-        tail, head = (
-            x.ravel()[sides].astype(np.int32)
-            for x in (surface.triangles, onward(surface.triangles))
-        )
-        self._graph = csr_array((lengths[sides], (tail, head)), (size, size))
+        lengths *= np.where(unmatched(surface, image), _UNMATCHED, 1)
+        sides, vertex = polygon_sides(surface), surface.triangles.astype(np.int32)
+        ends = vertex.ravel()[sides], onward(vertex).ravel()[sides]
+        self._graph = csr_array((lengths[sides], ends), (size, size))
         self._distance, (self._parent, self._seed) = np.full(size, np.inf), np.full((2, size), -1)
 
     def add(self, seeds: Ints) -> None:
@@ -146,7 +157,8 @@ class _Cells:
             source_corners=surface.source_corners[kept],
             polygons=surface.polygons[kept],
         )
-        return Proxy(coarse, vertices, kept, cell, self._distance, self._parent), is_unpaired
+        ways = self._distance, self._parent, self._graph
+        return Proxy(coarse, vertices, kept, cell, *ways), is_unpaired
 
 
 def _pair_halfedges(dense: Surface, kept: Ints, triangles: Ints) -> tuple[Ints, Bools]:
@@ -177,7 +189,7 @@ def _refinements(surface: Surface, proxy: Proxy, is_unpaired: Bools, round_: int
         return np.flatnonzero(faulty[proxy.cell] & (proxy.parent >= 0))
     if round_ < _SHAPING_ROUNDS:
         lengths = proxy.surface.lengths
-        triangles |= lengths.sum(axis=1) < (2 + _FLATTEST) * lengths.max(axis=1)
+        triangles |= 3 * corner_mean(lengths) < (2 + _FLATTEST) * corner_max(lengths)
     corners = surface.triangles[proxy.triangles[triangles]]
     seeds = corners[np.arange(len(corners)), proxy.distance[corners].argmax(axis=1)]
     if faulty.any():

@@ -12,6 +12,7 @@ from .._arrays import (
     Bools,
     Floats,
     Ints,
+    by_first_use,
     group_mean,
     group_sum,
     linked_components,
@@ -51,6 +52,13 @@ class Surface:
         if self.island_count > 1:
             island[self.triangles] = self.island[:, None]
         return island
+
+    @cached_property
+    def vertex_corners(self) -> Ints:
+        """One corner at each vertex."""
+        corner = np.empty(self.vertex_count, np.intp)
+        corner[self.triangles.ravel()] = np.arange(self.triangles.size)
+        return corner
 
     @cached_property
     def loops(self) -> Loops:
@@ -138,18 +146,29 @@ class Surface:
             return self
         if not islands.any():
             return Surface(*(getattr(self, field.name)[:0] for field in fields(self)))
-        kept = islands[self.island]
-        twin = self.twin.reshape(-1, 3)[kept].ravel()
-        return Surface(
-            triangles=renumbering(islands[self.vertex_island])[self.triangles[kept]],
-            twin=np.where(twin == BOUNDARY, BOUNDARY, renumbering(np.repeat(kept, 3))[twin]),
+        kept = np.flatnonzero(islands[self.island])
+        twin = self.twin.reshape(-1, 3).take(kept, axis=0).ravel()
+        shift = np.empty(len(self.island), np.intp)
+        shift[kept] = 3 * (kept - np.arange(len(kept)))
+        part = Surface(
+            triangles=renumbering(islands[self.vertex_island])[self.triangles.take(kept, axis=0)],
+            twin=np.where(twin == BOUNDARY, BOUNDARY, twin - shift[twin // 3]),
             island=renumbering(islands)[self.island[kept]],
-            lengths=self.lengths[kept],
+            lengths=self.lengths.take(kept, axis=0),
             unit=self.unit[islands],
-            source_corners=self.source_corners[kept],
+            source_corners=self.source_corners.take(kept, axis=0),
             source_islands=self.source_islands[islands],
             polygons=self.polygons[kept],
         )
+        vars(part).update({name: x.take(kept, axis=0) for name, x in self._known_geometry()})
+        return part
+
+    def _known_geometry(self) -> list[tuple[str, Floats]]:
+        """What has been computed by triangle, and holds however the triangles are joined."""
+        known = vars(self)
+        if known.get("mollified_lengths") is not self.lengths:
+            return []
+        return [(name, known[name]) for name in ("areas", "cotangents") if name in known]
 
 
 def joined_surfaces(parts: Sequence[Surface]) -> Surface:
@@ -184,13 +203,28 @@ def cut_along(surface: Surface, halfedges: Ints) -> Surface:
     twin = surface.twin.copy()
     twin[halfedges] = twin[surface.twin[halfedges]] = BOUNDARY
     count, island = connected_triangles(twin)
-    cut = replace(surface, twin=twin)
+    cut = replace(surface, twin=twin, triangles=_split_fans(surface, twin, halfedges))
     if count > surface.island_count:
         parent = origins(island, surface.island)
         cut = replace(
             cut, island=island, unit=cut.unit[parent], source_islands=cut.source_islands[parent]
         )
-    return join_corners(cut)
+    vars(cut).update(surface._known_geometry())
+    return cut
+
+
+def _split_fans(surface: Surface, twin: Ints, opened: Ints) -> Ints:
+    """The triangles as `join_corners` would give them, with a search only beside the cuts."""
+    vertex, on_cut = surface.triangles.ravel(), np.zeros(surface.vertex_count, bool)
+    on_cut[vertex[opened]] = on_cut[vertex[following(opened)]] = True
+    corners, vertex = np.flatnonzero(on_cut[vertex]), vertex.copy()
+    count = 0
+    if len(corners):
+        around = np.where(twin[corners] == BOUNDARY, corners, following(twin[corners]))
+        vertex[corners] = np.arange(len(corners))
+        count, fan = linked_components(vertex[around][:, None])
+        vertex[corners] = len(on_cut) + fan
+    return by_first_use(vertex, len(on_cut) + count).reshape(-1, 3)
 
 
 def origins(new: Ints, old: Ints) -> Ints:

@@ -56,21 +56,16 @@ def topological_images(surface: Surface) -> Ints:
     """On the islands whose polygons are joined in a mirror-symmetric way, in whatever pose."""
     sides = np.flatnonzero(polygon_sides(surface))
     tail, head = surface.triangles.ravel()[sides], onward(surface.triangles).ravel()[sides]
-    size, image = surface.vertex_count, np.full(len(surface.twin), NO_IMAGE, np.intp)
     other = _look_alikes(tail, head, surface.vertex_island)
-    keys, wanted = pair_keys(tail, head, size), pair_keys(other[head], other[tail], size)
-    order = np.argsort(keys)
-    found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
-    lengths = surface.edge_lengths(sides)
-    change = np.abs(np.log(lengths[found] / lengths))
     # With no symmetry each vertex looks like itself alone, and each edge like its twin.
-    moved = (other[tail] != tail) | (other[head] != head)
-    fits = (keys[found] == wanted) & (other[tail] >= 0) & (other[head] >= 0)
-    island, ones = surface.island[sides // 3], np.ones(len(sides))
-    share = group_mean(fits & moved & (change < _POSING), ones, island, surface.island_count)
-    kept = fits & (share > 0.6)[island]
-    image[sides[kept]] = sides[found[kept]]
-    return image
+    moves = (other >= 0) & (other != np.arange(len(other)))
+    if not moves.any():
+        return np.full(len(surface.twin), NO_IMAGE, np.intp)
+    image = images_of_edges(surface, other)
+    change = np.abs(np.log(surface.edge_lengths(image[sides]) / surface.edge_lengths(sides)))
+    fits = (image[sides] != NO_IMAGE) & (moves[tail] | moves[head]) & (change < _POSING)
+    share = group_mean(fits, np.ones(len(sides)), surface.island[sides // 3], surface.island_count)
+    return np.where(np.repeat((share > 0.6)[surface.island], 3), image, NO_IMAGE)
 
 
 def match_segments(ends: Floats, wanted: Floats, tolerance: float) -> Ints:
@@ -98,6 +93,26 @@ def vertex_images(surface: Surface, image: Ints) -> Ints:
     other = np.arange(surface.vertex_count)
     other[vertex[matched]] = vertex[following(image[matched])]
     return np.where(other[other] == np.arange(len(other)), other, np.arange(len(other)))
+
+
+def unmatched(surface: Surface, image: Ints) -> Bools:
+    """The half-edges that have no image, on the islands where others have."""
+    lacking = image == NO_IMAGE
+    symmetric = np.bincount(surface.island[np.flatnonzero(~lacking) // 3], None, len(surface.unit))
+    return lacking & np.repeat((symmetric > 0)[surface.island], 3)
+
+
+def images_of_edges(surface: Surface, other: Ints) -> Ints:
+    """The images of the half-edges, given those of the vertices; -1 where these have none."""
+    sides, size = np.flatnonzero(polygon_sides(surface)), surface.vertex_count
+    tail, head = surface.triangles.ravel()[sides], onward(surface.triangles).ravel()[sides]
+    keys, wanted = pair_keys(tail, head, size), pair_keys(other[head], other[tail], size)
+    order = np.argsort(keys)
+    found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
+    fits = (keys[found] == wanted) & (other[tail] >= 0) & (other[head] >= 0)
+    image = np.full(len(surface.twin), NO_IMAGE, np.intp)
+    image[sides[fits]] = sides[found[fits]]
+    return image
 
 
 def alike(surface: Surface, image: Ints, values: Floats) -> Floats:

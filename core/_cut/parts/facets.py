@@ -7,6 +7,8 @@ from ..._arrays import (
     Floats,
     Ints,
     components,
+    corner_max,
+    corner_mean,
     group_any,
     group_max,
     group_mean,
@@ -15,7 +17,7 @@ from ..._arrays import (
     pairs_within,
 )
 from ..._mesh.embedding import Embedding, dot, unit_vectors
-from ..._mesh.gluing import BOUNDARY
+from ..._mesh.gluing import BOUNDARY, connected_triangles
 from ..._mesh.surface import Surface
 from ..._mesh.symmetry import polygon_sides
 
@@ -34,8 +36,7 @@ _LEAST_HARD, _LEAST_SOFT = 0.02, 0.1  # of an island, for a region to be treated
 
 def regions_between(surface: Surface, cuts: Bools) -> tuple[int, Ints]:
     """Count and label the groups of triangles that these half-edges leave joined."""
-    joined = np.flatnonzero((surface.twin != BOUNDARY) & ~cuts)
-    return components(len(surface.island), joined // 3, surface.twin[joined] // 3)
+    return connected_triangles(np.where(cuts, BOUNDARY, surface.twin))
 
 
 def borders_of(surface: Surface, labels: Ints | Bools) -> Bools:
@@ -51,9 +52,11 @@ def find_facets(shape: Embedding, walls: Bools) -> Ints:
     count, facet = regions_between(surface, sides & (walls | (bends > _FLAT)))
     # On a fine, gently curved mesh small bends add up.
     sums = [group_sum(x * surface.areas, facet, count) for x in shape.normals.T]
-    astray = dot(shape.normals, unit_vectors(np.stack(sums, axis=1))[facet]) < np.cos(_WARP)
-    warped = np.repeat((group_mean(astray, surface.areas, facet, count) > 0.05)[facet], 3)
-    limit = np.where(warped, 0, _FLAT)
+    astray = dot(shape.normals, unit_vectors(np.stack(sums, 1)).take(facet, 0)) < np.cos(_WARP)
+    warped = group_mean(astray, surface.areas, facet, count) > 0.05
+    if not warped.any():
+        return facet
+    limit = np.repeat(np.where(warped, 0, _FLAT)[facet], 3)
     return regions_between(surface, sides & (walls | (bends > limit)))[1]
 
 
@@ -93,7 +96,10 @@ def find_hard_regions(shape: Embedding, facet: Ints) -> tuple[Bools, Bools]:
     contrast = 2 * around / (inside + 1e-300) * (np.bincount(patch) >= _FEWEST_TRIANGLES)
     smoothness = group_mean(_has_side(shape, bends < _GENTLE), surface.areas, patch, count)
     hard = machined | ((contrast * smoothness**2 > _PANEL) & (smoothness > 0.5))[patch]
-    hard &= ~_is_sculpted(shape, facet, patch)[patch]
+    if hard.any():
+        hard &= ~_is_sculpted(shape, facet, patch)[patch]
+    if not hard.any():
+        return hard, hard
     hard &= _region_shares(shape, hard) > _LEAST_HARD
     mostly = (surface.island_mean(hard, surface.areas) > 0.5)[surface.island]
     hard |= mostly & ((_region_shares(shape, hard) < _LEAST_SOFT) | (contrast > 1)[patch])
@@ -109,16 +115,15 @@ def _is_sculpted(shape: Embedding, facet: Ints, patch: Ints) -> Bools:
     inner = ~group_any(
         borders_of(surface, patch) | (surface.twin == BOUNDARY), vertex, surface.vertex_count
     )
-    convex = (surface.curvature.clip(0) * inner / np.bincount(vertex))[surface.triangles].sum(
-        axis=1
-    )
+    convex = (surface.curvature.clip(0) * inner / np.bincount(vertex))[surface.triangles]
+    convex = 3 * corner_mean(convex)
     areas = group_sum(surface.areas, patch, count)
     large = facet_areas(surface, facet)[facet] > _LARGE_FACET * areas[patch]
     flat = group_mean(large, surface.areas, patch, count)
     sculpted = (group_sum(convex, patch, count) > _MANY_TIPS) & (flat < _FEW_FLATS)
     for number in np.flatnonzero(sculpted):
         own = patch == number
-        middles = shape.local[own].mean(axis=1)
+        middles = shape.middles[own]
         sculpted[number] = not _is_revolved(middles, shape.normals[own], surface.areas[own])
     return sculpted
 
@@ -139,11 +144,11 @@ def _is_exact(shape: Embedding) -> Bools:
     regular = (np.abs(bends - onward(bends)) < 1e-3 * np.abs(bends)) & (np.abs(bends) < _CREASE)
     regular &= np.abs(lengths - onward(lengths)) < 1e-4 * lengths
     flat = _has_side(shape, np.abs(shape.bends) < _EXACT + shape.bend_errors / 10)
-    return flat | regular.any(axis=1)
+    return flat | corner_max(regular)
 
 
 def _has_side(shape: Embedding, flags: Bools) -> Bools:
-    return (flags & (shape.surface.twin != BOUNDARY)).reshape(-1, 3).any(axis=1)
+    return corner_max((flags & (shape.surface.twin != BOUNDARY)).reshape(-1, 3))
 
 
 def _region_shares(shape: Embedding, flags: Bools) -> Floats:

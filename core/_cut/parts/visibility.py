@@ -3,11 +3,23 @@
 import numpy as np
 from scipy.sparse import diags_array
 
-from ..._arrays import Array, Floats, Ints, group_max, group_mean, group_min, group_sum, onward
+from ..._arrays import (
+    Floats,
+    Ints,
+    backward,
+    corner_max,
+    corner_mean,
+    corner_min,
+    group_max,
+    group_min,
+    group_sum,
+    onward,
+)
 from ..._errors import SolveError
 from ..._flatten.factor import Factor
 from ..._flatten.laplace import laplacian
-from ..._mesh.embedding import Embedding, dot
+from ..._mesh.embedding import Embedding, norms
+from ..._mesh.proxy import Proxy
 
 _TURNS, _RISES = np.radians([30, 90, 150, 210, 270, 330]), np.radians([0, 45])
 _FRONT_TURNS, _FRONT_RISE, _FRONT_WEIGHT = np.radians([-20, 20]), np.radians(10), 3
@@ -25,42 +37,49 @@ def visibility(shape: Embedding, objects: Ints, front: Floats) -> Floats:
     corners = _in_unit_cubes(shape.corners, owner, count) * (pixels / np.sqrt(3) - 1)
     samples, triangle = _samples(corners)
     midpoints = ((corners + onward(corners)) / 2).reshape(-1, 3)
-    owners = owner[triangle], np.repeat(owner, 3)
-    seen, total = np.zeros(len(midpoints)), 0
+    probes, probe = _probes(midpoints, np.repeat(owner, 3), pixels)
+    points = np.vstack([samples, midpoints.take(probes, axis=0)]).T.astype(np.float32, order="C")
+    normals = shape.normals.take(probes // 3, axis=0).T.astype(np.float32, order="C")
+    pictures = owner[np.append(triangle, probes // 3)] * pixels**2
+    seen, total, split = np.zeros(len(probes), np.float32), 0, len(samples)
     for frame, weight in _views(front):
-        (cells, depth), (own_cells, own_depth) = (
-            _project(points, frame, group, pixels)
-            for points, group in zip((samples, midpoints), owners, strict=True)
-        )
-        nearest = group_max(depth, cells, count * pixels**2)
-        facing = np.repeat(np.abs(dot(shape.normals, frame[2])), 3)
-        seen += weight * (own_depth > nearest[own_cells] - 0.6 - 0.5 / np.maximum(facing, 0.4))
+        cells, depth = _project(points, frame, pixels)
+        cells = cells + pictures
+        nearest = np.full(count * pixels**2, -np.inf, np.float32)
+        np.maximum.at(nearest, cells[:split], depth[:split])
+        slack = 0.6 + 0.5 / np.maximum(np.abs(_along(normals, frame[2])), 0.4)
+        seen += weight * (depth[split:] > nearest[cells[split:]] - slack)
         total += weight
-    return seen / total
+    return (seen.astype(float) / total)[probe]
 
 
-def blurred(shape: Embedding, per_triangle: Floats) -> Floats:
+def blurred(shape: Embedding, per_triangle: Floats, proxy: Proxy | None) -> Floats:
     """Columns (T, K) diffused over a small share of each island."""
-    surface, areas = shape.surface, shape.surface.vertex_areas
+    dense = shape.surface
+    surface = dense if proxy is None else proxy.surface
+    node = dense.triangles if proxy is None else proxy.cell[dense.triangles]
+    areas, *sources = (
+        group_sum(np.repeat(column * dense.areas / 3, 3), node.ravel(), surface.vertex_count)
+        for column in (1, *per_triangle.T)
+    )
     tail, head = surface.triangles.ravel(), onward(surface.triangles).ravel()
     # Only positive weights keep the result within the range of the values.
-    weights = surface.cotangents[:, [2, 0, 1]].ravel().clip(0.05, 20) / 2
+    weights = backward(surface.cotangents).ravel().clip(0.05, 20) / 2
     weights *= _BLUR**2 * np.repeat(shape.island_areas[surface.island], 3)
     both_ways = np.append(tail, head), np.append(head, tail), np.tile(weights, 2)
     matrix = laplacian(*both_ways, len(areas)) + diags_array(areas)
-    masses = np.repeat(per_triangle * surface.areas[:, None] / 3, 3, axis=0)
-    sources = np.stack([group_sum(column, tail, len(areas)) for column in masses.T], axis=1)
     try:
-        return Factor(matrix, surface.vertex_island).solve(sources)[surface.triangles].mean(axis=1)
+        values = Factor(matrix, surface.vertex_island).solve(np.stack(sources, axis=1))
     except SolveError:
         return per_triangle
+    return corner_mean(np.ascontiguousarray(values).take(node, axis=0))
 
 
 def detail(shape: Embedding) -> Floats:
     """Per triangle, how crowded and how curved the mesh is there; 1 in each island's mean."""
     surface, curvature = shape.surface, shape.surface.unsigned_curvature
     per_corner = (curvature / np.bincount(surface.triangles.ravel()))[surface.triangles]
-    amounts = np.sqrt(per_corner.sum(axis=1)) + 1e-9
+    amounts = np.sqrt(3 * corner_mean(per_corner)) + 1e-9
     return (
         amounts / surface.areas / (surface.island_sum(amounts) / shape.island_areas)[surface.island]
     )
@@ -69,7 +88,19 @@ def detail(shape: Embedding) -> Floats:
 def edge_means(shape: Embedding, per_halfedge: Floats) -> Floats:
     """The mean over each triangle's sides, by length."""
     lengths = shape.surface.mollified_lengths
-    return group_mean(per_halfedge, lengths.ravel(), np.arange(lengths.size) // 3, len(lengths))
+    return corner_mean(per_halfedge.reshape(-1, 3) * lengths) / corner_mean(lengths)
+
+
+def _probes(midpoints: Floats, owner: Ints, pixels: int) -> tuple[Ints, Ints]:
+    """The half-edges that are tested, and for each half-edge the one of those that answers for it.
+    On a dense mesh, one answers for all within half a pixel.
+    """
+    every, side = np.arange(len(owner)), 2 * pixels
+    if len(owner) < _MOST_SAMPLES:
+        return every, every
+    x, y, z = (2 * midpoints.T + pixels).astype(np.int64)
+    voxel = ((owner.astype(np.int64) * side + x) * side + y) * side + z
+    return np.unique(voxel, return_index=True, return_inverse=True)[1:]
 
 
 def _views(front: Floats) -> list[tuple[Floats, int]]:
@@ -83,30 +114,36 @@ def _views(front: Floats) -> list[tuple[Floats, int]]:
 
 def _frame(turn: float, rise: float) -> Floats:
     toward = np.array([np.cos(turn) * np.cos(rise), np.sin(turn) * np.cos(rise), np.sin(rise)])
-    right = np.array([-np.sin(turn), np.cos(turn), 0])
-    return np.stack([right, np.cross(toward, right), toward])
+    up = [-np.cos(turn) * np.sin(rise), -np.sin(turn) * np.sin(rise), np.cos(rise)]
+    return np.array([[-np.sin(turn), np.cos(turn), 0], up, toward])
 
 
 def _in_unit_cubes(corners: Floats, group: Ints, count: int) -> Floats:
     """Each group about the origin, with its longest side 1."""
-    low = np.stack([group_min(x, group, count) for x in corners.min(axis=1).T], axis=1)[group]
-    high = np.stack([group_max(x, group, count) for x in corners.max(axis=1).T], axis=1)[group]
-    return (corners - (low + high)[:, None] / 2) / (high - low).max(axis=1)[:, None, None]
+    low = np.stack([group_min(x, group, count) for x in corner_min(corners).T], axis=1)
+    high = np.stack([group_max(x, group, count) for x in corner_max(corners).T], axis=1)
+    offsets = corners - ((low + high) / 2).take(group, axis=0)[:, None]
+    return offsets / (high - low).max(axis=1)[group][:, None, None]
 
 
 def _samples(corners: Floats) -> tuple[Floats, Ints]:
     """Points strewn evenly over the triangles, and the triangle of each."""
     sides = corners[:, 1:] - corners[:, :1]
-    ends = np.cumsum(np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1) / 2)
+    ends = np.cumsum(norms(np.cross(sides[:, 0], sides[:, 1])) / 2)
     count = int(min(_SAMPLES_PER_PIXEL * ends[-1], _MOST_SAMPLES)) + 1
     triangle = np.searchsorted(ends, (np.arange(count) + 0.5) * ends[-1] / count)
-    shares = np.random.default_rng(0).random((count, 2))
-    shares = np.where(shares.sum(axis=1, keepdims=True) > 1, 1 - shares, shares)
-    return corners[triangle, 0] + np.einsum("nk,nki->ni", shares, sides[triangle]), triangle
+    a, b = np.random.default_rng(0).random((count, 2)).T
+    a, b = np.abs(np.array([a, b]) - (a + b > 1))
+    points = np.einsum("kn,nki->ni", np.array([1 - a - b, a, b]), corners.take(triangle, axis=0))
+    return points, triangle
 
 
-def _project(points: Floats, frame: Floats, group: Ints, pixels: int) -> tuple[Ints, Array]:
-    """The pixel of each point in its group's own picture, and how near the viewer it is."""
-    x, y, depth = np.einsum("ki,ni->kn", frame, points)
-    column, row = ((c + pixels / 2).astype(np.intp) for c in (x, y))
-    return (group * pixels + row) * pixels + column, depth
+def _project(points: Floats, frame: Floats, pixels: int) -> tuple[Ints, Floats]:
+    """The pixel of each point (3, N), and how near the viewer it is."""
+    column, row = ((_along(points, axis) + pixels / 2).astype(np.int32) for axis in frame[:2])
+    return (row * pixels + column).astype(np.intp), _along(points, frame[2])
+
+
+def _along(vectors: Floats, axis: Floats) -> Floats:
+    x, y, z = axis.tolist()  # plain numbers leave single precision as it is
+    return vectors[0] * x + vectors[1] * y + vectors[2] * z

@@ -29,8 +29,8 @@ def offset_tolls(survey: Survey, cut: Surface, cuts: Bools, borders: Bools) -> F
 
 def face_factors(survey: Survey, cut: Surface) -> Floats:
     """A head that leans out from its neck has its face on that side, wherever the front is."""
-    middles, loops = survey.shape.local.mean(axis=1), cut.loops
-    lengths, rim = cut.edge_lengths(loops.halfedges), survey.graph(cut).points[loops.vertices]
+    middles, loops = survey.shape.middles, cut.loops
+    lengths, rim = cut.edge_lengths(loops.halfedges), survey.points(cut)[loops.vertices]
     neck = group_argmax(loops.sum(lengths), cut.loop_island, cut.island_count)
     centres = np.stack([cut.island_mean(x, cut.areas) for x in middles.T], axis=1)
     lean = centres - np.stack([loops.mean(x, lengths)[neck] for x in rim.T], axis=1)

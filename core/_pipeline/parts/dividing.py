@@ -64,7 +64,7 @@ def _rings(
     survey: Survey, cut: Surface, among: Bools, generation: int, progress: Progress
 ) -> Bools:
     """Round the outermost limbs of some islands, but for those that would cross paint."""
-    costs, part = _ring_costs(survey), np.zeros(len(cut.island), np.intp)
+    costs, part = ring_costs(survey), np.zeros(len(cut.island), np.intp)
     for piece in np.unique(cut.source_islands[among]):
         progress("Finding parts", 0.2)
         numbers = np.flatnonzero(among & (cut.source_islands == piece))
@@ -75,7 +75,7 @@ def _rings(
     return survey.closure(borders_of(cut, part * ~painted[part]) & ~survey.painted)
 
 
-def _ring_costs(survey: Survey) -> Floats:
+def ring_costs(survey: Survey) -> Floats:
     """A ring shows wherever it runs, so only its length and the folds that hide it count."""
     bends = survey.shape.bends
     folds = np.where(bends < 0, _VALLEY, _RIDGE) * np.minimum(np.abs(bends) / _FULL_BEND, 1)

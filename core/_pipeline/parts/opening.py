@@ -9,6 +9,7 @@ from ..._arrays import (
     group_argmax,
     group_mean,
     group_min,
+    renumbering,
 )
 from ..._cut.parts.darts import (
     girdle_cuts,
@@ -59,13 +60,16 @@ def open_handles_and_balls(survey: Survey, cuts: Bools) -> Bools:
 
 def open_tubes(survey: Survey, cuts: Bools) -> Bools:
     """One seam along each wall of a hard surface, even where its mirror image would be another."""
+    if not survey.hard.any():
+        return cuts
     cut = survey.cut(cuts)
     rims = tube_rims(cut, survey.shape.normals)
     tubes = (rims[0] >= 0) & survey.leaders(cut) & (survey.share(cut, survey.hard) > 0.5)
     if not tubes.any():
         return cuts
-    found = tube_cuts(survey.graph(cut, _straight_costs(survey)), rims[:, tubes])
-    return cuts | _mirrored_if_sound(survey, cut, cut, found, sliver=1)
+    part, rims = cut.only(tubes), renumbering(tubes[cut.loop_island])[rims[:, tubes]]
+    found = tube_cuts(survey.graph(part, _straight_costs(survey)), rims)
+    return cuts | _mirrored_if_sound(survey, cut, part, found, sliver=1)
 
 
 def _straight_costs(survey: Survey) -> Floats:
@@ -73,7 +77,7 @@ def _straight_costs(survey: Survey) -> Floats:
     surface, seen = survey.surface, np.repeat(survey.seen, 3)
     costs = surface.mollified_lengths.ravel() * survey.avoid * (1 + seen + seen[surface.twin]) / 2
     costs *= np.where(borders_of(surface, survey.facet), 1, _ACROSS_FLAT)
-    return costs * np.where(survey.image == surface.twin, _ON_PLANE, 1)
+    return costs * np.where(survey.in_plane, _ON_PLANE, 1)
 
 
 def _girdles(survey: Survey, tori: Surface) -> Ints:
@@ -96,6 +100,8 @@ def _mirrored_if_sound(
     `sliver`. `cut` is the whole surface as it is now.
     """
     alone, both = survey.flags(part, found, False), survey.flags(part, found, symmetric)
+    if np.array_equal(alone, both):
+        return alone
     trial = cut_along(cut, np.flatnonzero(both & (cut.twin >= 0)))
     parent = origins(trial.island, cut.island)
     shares = trial.island_sum(trial.areas) / cut.island_sum(cut.areas)[parent]

@@ -1,8 +1,10 @@
 """Cut as an artist would: choose the parts, open each where it is least seen, and relax."""
 
+from functools import partial
+
 import numpy as np
 
-from ..._arrays import Bools, group_any
+from ..._arrays import Bools, Ints, group_any
 from ..._errors import SolveError
 from ..._measure.distortion import area_distortion
 from ..._mesh.copies import Copies, find_copies
@@ -13,14 +15,16 @@ from ..._relax.repair import repair
 from ..goal import reach_goal
 from ..plan import Plan
 from ..request import Request
+from .coarse import on_proxy
 from .darting import Aim, add_darts
-from .dividing import divide
+from .dividing import divide, ring_costs
 from .flattening import SAFETY, flatten_freely, flatten_strips, misses_goal, relax_to_goal
 from .joining import hinge, pose_islands
 from .opening import open_handles_and_balls, open_tubes
 from .overview import look_over
 from .splitting import split_parts
-from .survey import Survey, survey_pieces
+from .survey import Survey
+from .surveying import survey_pieces
 
 _TIGHTENING = (1, 0.7, 0.4, 0.15)  # of the goal that darts aim for, while a piece misses it
 
@@ -51,7 +55,7 @@ def _cut_pieces(whole: Surface, chosen: Bools, request: Request) -> Flat:
     pieces = look_over(whole, request).only(chosen)
     copies = find_copies(pieces.shape, pieces.image)
     survey = survey_pieces(pieces.only(~copies.is_copy), request)
-    flat = _flatten_parts(survey, divide(survey, request.progress), request)
+    flat = _flatten_parts(survey, _find_borders(survey, request), request)
     flat = hinge(survey, flat, request)
     flat = pose_islands(survey, split_parts(survey, flat, request))
     return repair(_on_all_copies(flat, pieces.shape.surface, copies))
@@ -64,10 +68,25 @@ def _cut_stubborn_parts(flat: Flat, request: Request) -> Flat:
     return reach_goal(flat, uneven & misses_goal(flat, goal)[surface.source_islands], request)
 
 
-def _flatten_parts(survey: Survey, cuts: Bools, request: Request) -> Flat:
+def _find_borders(survey: Survey, request: Request) -> Bools:
+    """The cuts that make parts, each with a boundary and no handle."""
+
+    def step(view: Survey, _cuts: Bools, _own: Ints | slice) -> Bools:
+        return open_handles_and_balls(view, divide(view, request.progress))
+
+    return on_proxy(survey, survey.firm, step, partial(ring_costs, survey))
+
+
+def _add_darts(survey: Survey, cuts: Bools, pending: Bools, aim: Aim, request: Request) -> Bools:
+    def step(view: Survey, cuts: Bools, own: Ints | slice) -> Bools:
+        return add_darts(view, cuts, pending[own], aim, request.progress)
+
+    return on_proxy(survey, cuts, step, lambda: survey.costs)
+
+
+def _flatten_parts(survey: Survey, borders: Bools, request: Request) -> Flat:
     """While a piece misses the goal, its uneven parts get more darts and are flattened again."""
-    goal, borders = request.options.max_distortion, open_handles_and_balls(survey, cuts)
-    cuts = open_tubes(survey, borders)
+    goal, cuts = request.options.max_distortion, open_tubes(survey, borders)
     kept, finished = flatten_strips(survey, borders, cuts, goal), list[Flat]()
     uneven: list[Flat] = []
     for share in _TIGHTENING:
@@ -75,7 +94,7 @@ def _flatten_parts(survey: Survey, cuts: Bools, request: Request) -> Flat:
         before, aim = cuts, Aim(share * goal, spares_sheets=share == 1)
         if not pending.any():
             break
-        cuts = add_darts(survey, cuts, pending, aim, request.progress)
+        cuts = _add_darts(survey, cuts, pending, aim, request)
         if uneven and np.array_equal(cuts, before):
             continue
         cut = survey.cut(cuts)

@@ -1,0 +1,117 @@
+"""Choose the cuts of a dense surface on a proxy: when, how coarse, and what the proxy must keep."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..._arrays import Bools, Floats, Ints, group_any, group_max, group_sum, onward
+from ..._cut.parts.lifting import lift_cuts
+from ..._cut.parts.refit import refit_cuts
+from ..._mesh.embedding import Embedding
+from ..._mesh.proxy import Proxy, coarsen
+from ..._mesh.surface import Surface
+from ..._mesh.symmetry import NO_IMAGE, images_of_edges, vertex_images
+from .survey import Survey
+
+_VERTICES, _FEWEST = 1500, 700  # on a piece that is the whole layout, and on a small one
+_GROWTH = 8  # times the root of a piece's vertices, so that a cell stays some edges wide
+_DENSE = 2.6  # the least saving that is worth the way to the proxy and back
+_BY_AREA, _BY_VERTEX, _BY_BENDING = 0.35, 0.3, 0.35  # where its vertices go
+
+Step = Callable[[Survey, Bools, Ints | slice], Bools]
+"""Takes a survey, its cuts, and the dense triangle for each of its own. Returns more cuts."""
+
+
+def make_proxy(
+    shape: Embedding, image: Ints, hard: Bools, cuts: Bools, layout_area: Floats
+) -> Proxy | None:
+    """None, unless some piece is dense. Hard surfaces, `cuts` and the mirror plane stay whole."""
+    density = _density(shape, image, hard, cuts, layout_area)
+    return None if density is None else coarsen(shape.surface, shape.points, density, image)
+
+
+def on_proxy(survey: Survey, cuts: Bools, step: Step, costs: Callable[[], Floats]) -> Bools:
+    """The `cuts` with those that `step` adds. The real edges for them are chosen by `costs`."""
+    surface, proxy = survey.surface, survey.proxy
+    if proxy is not None and (proxy.parent[surface.triangles.ravel()[cuts]] >= 0).any():
+        proxy = make_proxy(survey.shape, survey.image, survey.hard, cuts, survey.layout_area)
+    if proxy is None:
+        return step(survey, cuts, slice(None))
+    coarse, before = _coarse_survey(survey, proxy), proxy.flags(surface, cuts)
+    after = step(coarse, before, proxy.triangles)
+    if np.array_equal(before, after):
+        return cuts
+    fixed = _whole_vertices(surface, survey.image, survey.hard, cuts)
+    fixed[surface.loops.vertices] = True
+    fixed |= (np.bincount(proxy.cell) == 1)[proxy.cell] & _is_left_whole(surface, proxy)
+    lifted = lift_cuts(proxy, surface, survey.image, after & ~before, fixed)
+    fitted = refit_cuts(survey.graph(surface, costs()), proxy, survey.image, lifted, fixed)
+    rough, smooth = (cuts | survey.flags(surface, x, symmetric=False) for x in (lifted, fitted))
+    # A path that is straightened can slip over a thin handle.
+    slipped = (_topology(survey.cut(smooth)) != _topology(coarse.cut(after))).any(axis=0)
+    return np.where(np.repeat(slipped[surface.island], 3), rough, smooth)
+
+
+def _whole_vertices(surface: Surface, image: Ints, hard: Bools, cuts: Bools) -> Bools:
+    lines = cuts | ((image == surface.twin) & (image != NO_IMAGE)) | np.repeat(hard, 3)
+    return group_any(lines, surface.triangles.ravel(), surface.vertex_count)
+
+
+def _is_left_whole(surface: Surface, proxy: Proxy) -> Bools:
+    island = surface.vertex_island
+    return ~group_any(proxy.parent >= 0, island, surface.island_count)[island]
+
+
+def _density(
+    shape: Embedding, image: Ints, hard: Bools, cuts: Bools, layout_area: Floats
+) -> Floats | None:
+    surface, island, count = shape.surface, shape.surface.vertex_island, len(layout_area)
+    free = ~_whole_vertices(surface, image, hard, cuts)
+    sizes = group_sum(free, island, count)
+    wanted = np.maximum(_VERTICES * np.sqrt(shape.island_areas / layout_area), _FEWEST)
+    wanted = np.maximum(wanted, _GROWTH * np.sqrt(sizes))
+    if not (is_dense := sizes > _DENSE * wanted).any():
+        return None
+    bending = np.abs(shape.bends) * surface.lengths.ravel()
+    bending = group_sum(bending, surface.triangles.ravel(), len(island)) + 1e-9
+    shares = np.zeros(len(island))
+    for weight, x in ((_BY_AREA, surface.vertex_areas), (_BY_VERTEX, 1), (_BY_BENDING, bending)):
+        shares += weight * x / (group_sum(x * free, island, count) + 1e-300)[island]
+    return np.where(free & is_dense[island], wanted[island] * shares, 1)
+
+
+def _coarse_survey(survey: Survey, proxy: Proxy) -> Survey:
+    dense, surface, own = survey.surface, proxy.surface, proxy.halfedges
+    corners = survey.shape.corners.reshape(-1, 3)[dense.vertex_corners[proxy.vertices]]
+    shape = Embedding(surface, corners[surface.triangles]).numbered_afresh()
+    # A thin limb bends sharply on the proxy, and has no crease for all that.
+    sharpest = group_max(survey.creasing, proxy.cell[dense.triangles.ravel()], len(corners))
+    sharpest = sharpest[surface.triangles]
+    return replace(
+        survey,
+        shape=shape,
+        image=_coarse_images(survey, proxy),
+        **{n: getattr(survey, n)[proxy.triangles] for n in ("hard", "exact", "seen", "guarded")},
+        facet=np.unique(survey.facet[proxy.triangles], return_inverse=True)[1],
+        firm=proxy.flags(dense, survey.firm),
+        edge_seen=survey.edge_seen[own],
+        creasing=np.minimum(np.abs(shape.bends), np.minimum(sharpest, onward(sharpest)).ravel()),
+        paint=np.maximum(survey.paint[own], survey.paint[own][surface.twin] * (surface.twin >= 0)),
+        proxy=None,
+    )
+
+
+def _coarse_images(survey: Survey, proxy: Proxy) -> Ints:
+    dense = survey.surface
+    if (survey.image == NO_IMAGE).all():
+        return survey.image[proxy.halfedges]
+    matched = group_any(survey.image != NO_IMAGE, dense.triangles.ravel(), dense.vertex_count)
+    other = np.where(matched, proxy.cell[vertex_images(dense, survey.image)], -1)
+    return images_of_edges(proxy.surface, other[proxy.vertices])
+
+
+def _topology(cut: Surface) -> Floats:
+    """By piece: its parts, their loops and their handles."""
+    counts = np.ones(cut.island_count), cut.loop_counts, cut.genus
+    return np.stack([np.bincount(cut.source_islands, x) for x in counts])

@@ -1,0 +1,93 @@
+"""Make the survey: find the hard surfaces, the face, and the seams that the user asks for."""
+
+import numpy as np
+
+from ..._arrays import Bools, Floats, Ints, group_max, group_mean, onward
+from ..._cut.parts.facets import borders_of, find_facets, find_hard_regions
+from ..._cut.parts.visibility import blurred, detail, edge_means
+from ..._mesh.embedding import Embedding, dot
+from ..._mesh.gluing import BOUNDARY
+from ..._mesh.proxy import Proxy
+from ..._mesh.surface import Surface
+from ..._mesh.symmetry import alike, polygon_sides
+from ..request import Request
+from .coarse import make_proxy
+from .overview import Overview
+from .survey import Survey
+
+_ON_FRONT = 0.25  # how guarded a plain surface is, if it faces the front
+
+
+def survey_pieces(pieces: Overview, request: Request) -> Survey:
+    shape, surface, image = pieces.shape, pieces.shape.surface, pieces.image
+    firm = _firm_edges(shape, request) | (pieces.echoes_seam & (surface.twin != BOUNDARY))
+    facet = find_facets(shape, firm)
+    hard, exact = find_hard_regions(shape, facet)
+    proxy = make_proxy(shape, image, hard, firm, pieces.layout_area)
+    seen, crowded, facing = _blur_views(shape, pieces.seen, pieces.front, proxy)
+    plain = _ON_FRONT if pieces.front.any() else 0
+    return Survey(
+        shape=shape.numbered_afresh(),
+        image=image,
+        facet=facet,
+        hard=hard,
+        exact=exact,
+        seen=seen,
+        guarded=~hard * facing * np.interp(crowded, [0.7, 2], [plain, 1]),
+        firm=firm,
+        edge_seen=pieces.seen,
+        creasing=np.abs(shape.bends),
+        paint=_paint(surface, image, request),
+        layout_area=pieces.layout_area,
+        gaps=pieces.gaps,
+        front=pieces.front,
+        proxy=proxy,
+    )
+
+
+def _blur_views(
+    shape: Embedding, seen: Floats, front: Floats, proxy: Proxy | None
+) -> tuple[Floats, Floats, Floats]:
+    """Around each triangle: how much is seen, how much detail there is, and how squarely it faces
+    the front. With no front, detail counts from whichever side it is on.
+    """
+    facing = dot(shape.normals, front) if front.any() else np.ones(len(shape.normals))
+    columns = np.stack([edge_means(shape, seen), detail(shape), facing], axis=1)
+    shown, crowded, facing = blurred(shape, columns, proxy).T
+    surface, ahead = shape.surface, dot(shape.middles, front)
+    ahead /= group_max(np.abs(ahead), surface.island, surface.island_count)[surface.island] + 1e-30
+    # A forehead and the top of a muzzle face upward, and are of the face all the same.
+    is_ahead = np.interp(ahead, [0.2, 0.5], [0, 1]) * np.interp(shown, [0.15, 0.35], [0, 1])
+    is_ahead *= np.interp(crowded, [0.7, 1.2], [0, 1])
+    return shown, crowded, np.maximum(np.interp(facing, [-0.1, 0.4], [0, 1]), is_ahead)
+
+
+def _firm_edges(shape: Embedding, request: Request) -> Bools:
+    """Material borders, and sharp edges where the marks say more than the geometry does."""
+    surface, mesh = shape.surface, request.mesh
+    firm = np.zeros(len(surface.twin), bool)
+    if request.materials is not None:
+        firm |= borders_of(surface, request.materials[surface.source_corners[:, 0] // 3])
+    inner = polygon_sides(surface) & (surface.twin != BOUNDARY)
+    if len(request.sharp):
+        keys = mesh.halfedge_keys(surface, np.arange(len(firm)))
+        marked, crease = (
+            inner & np.isin(keys, mesh.pair_keys(request.sharp)),
+            np.abs(shape.bends) > np.radians(30),
+        )
+        island = np.repeat(surface.island, 3)
+        # Flat shading marks every edge, and shading by angle every crease.
+        of_creases, of_others = (
+            group_mean(marked, kind * 1.0, island, surface.island_count)[island]
+            for kind in (inner & crease, inner & ~crease)
+        )
+        firm |= marked & (np.where(crease, of_creases, of_others) < 0.5) & (of_others < 0.5)
+    return firm & inner
+
+
+def _paint(surface: Surface, image: Ints, request: Request) -> Floats:
+    """Per half-edge, the weight of the group that cuts are to avoid."""
+    if request.mesh.avoid is None:
+        return np.zeros(len(surface.twin))
+    weights = request.mesh.avoid[request.mesh.vertices_of(surface)]
+    return alike(surface, image, np.maximum(weights, onward(weights)).ravel())
