@@ -63,11 +63,12 @@ class Proxy:
         return np.isin(pair_keys(coarse, onward(coarse), size).ravel(), keys)
 
 
-def even_density(surface: Surface, vertices: int) -> Floats:
+def even_density(surface: Surface, vertices: Floats | int) -> Floats:
     """For about so many on each island: half by area, and half where the mesh has its own."""
     island = surface.vertex_island
     by_area = surface.vertex_areas / surface.island_sum(surface.areas)[island]
-    return vertices * (by_area + 1 / np.bincount(island)[island]) / 2
+    shares = (by_area + 1 / np.bincount(island)[island]) / 2
+    return shares * np.broadcast_to(vertices, surface.island_count)[island]
 
 
 def coarsen(surface: Surface, points: Floats, density: Floats, image: Ints | None = None) -> Proxy:

@@ -1,6 +1,6 @@
 """Pull cuts that came from a proxy onto the best lines nearby, alike on both sides of the mirror.
 
-Each branch between two junctions is routed anew within its own corridor, about a cell wide.
+Each branch between two junctions is routed anew within its own corridor, a few cells wide.
 """
 
 from dataclasses import dataclass
@@ -24,8 +24,8 @@ from ..._mesh.symmetry import NO_IMAGE, vertex_images
 from ..graph import Graph, climb
 from .routes import Steps, turning_rates
 
-_WIDTH = 1.0  # of a corridor to each side, over the root of a cell's area
-_LEAST_WIDTH = 1.6  # in edges
+_WIDTH = 2.0  # of a corridor to each side, over the root of a cell's area
+_LEAST_WIDTH, _MOST_WIDTH = 3, 9  # in edges
 _STRAYING = 0.15  # what an edge costs more a whole width away
 
 
@@ -61,8 +61,9 @@ class _Router:
         self._on_plane = group_any(in_plane, surface.triangles.ravel(), len(fixed))
         self._on_plane[surface.loops.vertices] = False
         sizes = np.sqrt(group_sum(surface.vertex_areas, proxy.cell, len(proxy.vertices)))
-        widths = np.maximum(
-            _WIDTH * sizes[proxy.cell], _LEAST_WIDTH * np.sqrt(surface.vertex_areas)
+        sizes, edges = sizes[proxy.cell], np.sqrt(surface.vertex_areas)
+        widths = np.clip(
+            _WIDTH * sizes, _LEAST_WIDTH * edges, np.maximum(_MOST_WIDTH * edges, sizes)
         )
         self._widths = np.maximum(widths, widths[self._other])
 

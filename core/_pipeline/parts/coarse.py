@@ -5,19 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._arrays import Bools, Floats, Ints, group_any, group_max, group_sum, onward
+from ..._arrays import Bools, Floats, Ints, corner_mean, group_any, group_max, group_sum, onward
 from ..._cut.parts.lifting import lift_cuts
 from ..._cut.parts.refit import refit_cuts
 from ..._mesh.embedding import Embedding
-from ..._mesh.proxy import Proxy, coarsen
+from ..._mesh.proxy import Proxy, coarsen, even_density
 from ..._mesh.surface import Surface
 from ..._mesh.symmetry import NO_IMAGE, images_of_edges, vertex_images
 from .survey import Survey
 
-_VERTICES, _FEWEST = 1500, 700  # on a piece that is the whole layout, and on a small one
-_GROWTH = 8  # times the root of a piece's vertices, so that a cell stays some edges wide
-_DENSE = 2.6  # the least saving that is worth the way to the proxy and back
-_BY_AREA, _BY_VERTEX, _BY_BENDING = 0.35, 0.3, 0.35  # where its vertices go
+_VERTICES, _FEWEST = 1200, 500  # on a smooth piece that is the whole layout, and on a small one
+_GROWTH = 6  # times the root of a piece's vertices, so that a cell stays some edges wide
+_TURN = 0.55  # radians from one vertex to the next, round a thin limb
+_MOST_ADDED = 3  # times as many vertices, for such limbs and other detail
+_DENSE = 4  # the least saving that is worth the way to the proxy and back
 
 Step = Callable[[Survey, Bools, Ints | slice], Bools]
 """Takes a survey, its cuts, and the dense triangle for each of its own. Returns more cuts."""
@@ -71,14 +72,25 @@ def _density(
     sizes = group_sum(free, island, count)
     wanted = np.maximum(_VERTICES * np.sqrt(shape.island_areas / layout_area), _FEWEST)
     wanted = np.maximum(wanted, _GROWTH * np.sqrt(sizes))
-    if not (is_dense := sizes > _DENSE * wanted).any():
+    if not (sizes > _DENSE * wanted).any():
         return None
-    bending = np.abs(shape.bends) * surface.lengths.ravel()
-    bending = group_sum(bending, surface.triangles.ravel(), len(island)) + 1e-9
-    shares = np.zeros(len(island))
-    for weight, x in ((_BY_AREA, surface.vertex_areas), (_BY_VERTEX, 1), (_BY_BENDING, bending)):
-        shares += weight * x / (group_sum(x * free, island, count) + 1e-300)[island]
-    return np.where(free & is_dense[island], wanted[island] * shares, 1)
+    even = even_density(surface, wanted)
+    added = (np.minimum(_detail_density(shape), 1) - even).clip(0) * free
+    added *= np.minimum(_MOST_ADDED * wanted / (group_sum(added, island, count) + 1), 1)[island]
+    density = np.minimum(even + added, 1)
+    is_dense = sizes > _DENSE * group_sum(density * free, island, count)
+    return np.where(free & is_dense[island], density, 1) if is_dense.any() else None
+
+
+def _detail_density(shape: Embedding) -> Floats:
+    """By the mean curvature, in whose local average the noise of a scan cancels."""
+    surface, vertex = shape.surface, shape.surface.triangles.ravel()
+    bending = group_sum(shape.bends * surface.lengths.ravel() / 2, vertex, surface.vertex_count)
+    valence = np.bincount(vertex)
+    for _ in range(2):
+        shares = corner_mean((bending / valence)[surface.triangles])
+        bending = group_sum(np.repeat(shares, 3), vertex, len(valence))
+    return (bending / _TURN) ** 2 / surface.vertex_areas
 
 
 def _coarse_survey(survey: Survey, proxy: Proxy) -> Survey:
