@@ -24,7 +24,7 @@ class Chords:
         self.outer = loops.only(np.isin(np.arange(loops.count), largest))
         self._forest = forest = graph.forest(self.outer.vertices)
         self.nearest = self.outer.positions_of(np.maximum(forest.root, 0))  # for each vertex
-        a, b = graph.ends(graph.inner)
+        a, b = graph.inner_ends
         low, high = np.sort([self.nearest[a], self.nearest[b]], axis=0)
         costs = forest.distance[a] + forest.distance[b] + graph.costs[graph.inner]
         order = np.flatnonzero((low != high) & np.isfinite(costs))

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from .._arrays import Bools, Floats, Ints, edge_keys, group_sum
 from .._mesh.embedding import unit_vectors
 from .._mesh.gluing import BOUNDARY, following
-from .._mesh.surface import Surface
+from .._mesh.surface import Surface, origins
 
 _FREE = 1e-14  # a boundary edge is open already; zero would read as no edge
 
@@ -36,8 +36,19 @@ class Graph:
         return Graph(cut, self.costs, self.corner_points)
 
     def only(self, islands: Bools) -> "Graph":
-        kept = np.repeat(islands[self.surface.island], 3)
-        return Graph(self.surface.only(islands), self.costs[kept], self.corner_points[kept])
+        return self.on_triangles(self.surface.only(islands), islands[self.surface.island])
+
+    def on_triangles(self, part: Surface, kept: Bools) -> "Graph":
+        """The same costs on a surface that has only the `kept` triangles."""
+        if kept.all():
+            return self if part is self.surface and self.along_rims else self.on(part)
+        costs = self.costs.reshape(-1, 3).compress(kept, axis=0)
+        points = self.corner_points.reshape(-1, 9).compress(kept, axis=0)
+        return Graph(part, costs.ravel(), points.reshape(-1, 3))
+
+    def halfedges_of(self, islands: Bools) -> Ints:
+        """The index here of each half-edge of `only(islands)`."""
+        return np.flatnonzero(np.repeat(islands[self.surface.island], 3))
 
     def avoiding(self, vertices: Bools) -> "Graph":
         """With the edges that touch these vertices taken out."""
@@ -47,9 +58,8 @@ class Graph:
 
     @cached_property
     def points(self) -> Floats:
-        points = np.empty((self.surface.vertex_count, 3))
-        points[self.surface.triangles.ravel()] = self.corner_points
-        return points
+        corner = origins(self.surface.triangles.ravel(), np.arange(len(self.costs)))
+        return self.corner_points.take(corner, axis=0)
 
     @cached_property
     def tangents(self) -> tuple[Floats, Floats]:
@@ -66,6 +76,10 @@ class Graph:
         """One half-edge of each edge that can be cut."""
         twin = self.surface.twin
         return np.flatnonzero((twin > np.arange(len(twin))) & np.isfinite(self.costs))
+
+    @cached_property
+    def inner_ends(self) -> tuple[Ints, Ints]:
+        return self.ends(self.inner)
 
     def ends(self, halfedges: Ints) -> tuple[Ints, Ints]:
         vertex = self.surface.triangles.ravel()

@@ -18,6 +18,7 @@ _FEW = 16  # cones, each of whose places then matters enough for every slide
 _GROWTH = 0.4
 _MOST_ON_CREASES = 100
 _PRUNINGS = 3  # on a coarse field, whose correction makes every change look worse than it is
+_NEAR_GOAL = 2.5
 _PATIENCE = 3  # rounds; on a torus the first few cones gain nothing
 _LEAST_GAIN = 0.02  # of the variance, for a round to be worth its cones
 
@@ -35,7 +36,8 @@ class Placement:
         """Add cones until each island's `area` is predicted to be `goal`, they stop helping, or
         it has the `most` that are worth fitting.
         """
-        solution = self._fit.corrected(cones, self._fit.best(cones))
+        solution = self._fit.best(cones)
+        solution = self._fit.corrected(cones, solution) if cones.counts.any() else solution
         stalled, idle = np.zeros(len(goal), bool), np.zeros(len(goal), np.intp)
         for _ in range(_ROUNDS):
             lacking = self._lacking(cones, solution)
@@ -45,6 +47,9 @@ class Placement:
             gain = np.maximum(2, _GROWTH * cones.counts).astype(np.intp) * growing
             before = solution.variance
             cones, solution = self._grow(cones, solution, gain + 2 * growing, cones.counts + gain)
+            # Far from the goal, a coarse field's error does not matter yet.
+            if ((solution.variance < (_NEAR_GOAL * goal) ** 2) | (idle > 0)).any():
+                solution = self._fit.corrected(cones, solution)
             idle = (idle + 1) * (~lacking & (solution.variance > (1 - _LEAST_GAIN) * before))
             stalled |= idle >= _PATIENCE
             if quarter_turns:  # smaller angles would only be rounded away
@@ -55,6 +60,7 @@ class Placement:
         """Move the cones to better places, and drop those that `goal` does not need."""
         solution = self._fit.best(cones)
         cones, solution = self._slide(cones, solution, np.isfinite(goal), _SLIDES[:1])
+        solution = self._fit.corrected(cones, solution)
         allowance = np.maximum(goal**2 - solution.variance, _LEAST_GAIN * solution.variance) + 1e-14
         for _ in range(_PRUNINGS if self._fit.is_coarse else 1):
             cones = self._prune(cones, solution, cones.counts, allowance)
@@ -149,7 +155,7 @@ class Placement:
         self._tick()
         cones, unlimited = self._fit.added(cones, places), np.full(len(counts), np.inf)
         cones = self._prune(cones, self._fit.best(cones), cones.counts - counts, unlimited)
-        return cones, self._fit.corrected(cones, self._fit.best(cones))
+        return cones, self._fit.best(cones)
 
     def _adjoint(self, cones: Cones, solution: Solution, log_scale: Floats) -> Floats:
         """The rate at which a cone at each vertex would raise the variance."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, group_sum
+from .._arrays import Bools, Ints, group_sum
 from .._flatten.outer import choose_outer_loops
-from .costs import dihedral_angles
+from .costs import face_normals
 from .graph import Graph
 from .tree import opening_cuts
 
@@ -25,7 +25,7 @@ def handle_and_crease_cuts(graph: Graph, handles: Bools, creases: Bools) -> Ints
         return np.empty(0, np.intp)
     part, corners = graph.only(opened), corners[opened[surface.vertex_island]]
     cuts = opening_cuts(part, choose_outer_loops(part.surface), np.flatnonzero(corners))
-    return np.flatnonzero(np.repeat(opened[surface.island], 3))[cuts]
+    return graph.halfedges_of(opened)[cuts]
 
 
 def is_border(graph: Graph, labels: Ints) -> Bools:
@@ -47,5 +47,8 @@ def _machined_corners(graph: Graph) -> Bools:
 
 def is_sharp(graph: Graph) -> Bools:
     """For each of the graph's inner edges."""
-    bends: Floats = dihedral_angles(graph.surface, graph.corner_points.reshape(-1, 3, 3))
-    return np.abs(bends[graph.inner]) > _SHARP
+    surface, inner = graph.surface, graph.inner
+    normals = face_normals(surface, graph.corner_points.reshape(-1, 3, 3))
+    sides = inner // 3, surface.twin[inner] // 3
+    cosines = np.einsum("ie,ie->e", *(normals.take(side, axis=1) for side in sides))
+    return (cosines < np.cos(_SHARP)) & surface.has_area[sides[0]] & surface.has_area[sides[1]]

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from .._arrays import Floats, Ints, components, group_argmax, run_ranks, run_starts
+from .._arrays import Bools, Ints, components, group_argmax
 from .graph import Graph, climb
 
 _WIDTH = 8  # edges to each side
@@ -41,7 +41,7 @@ def straighten_cuts(graph: Graph, cuts: Ints, fixed: Ints) -> Ints:
 
 def _corridors(graph: Graph, branch: Ints, barred: Ints) -> Ints:
     """For each vertex, the nearest branch if that is near; or else -1."""
-    a, b = graph.ends(graph.inner)
+    a, b = graph.inner_ends
     kept = ~barred[a] & ~barred[b]
     hops = csr_array((np.ones(kept.sum()), (a[kept], b[kept])), (len(branch),) * 2)
     sources = np.flatnonzero(branch >= 0)
@@ -51,7 +51,9 @@ def _corridors(graph: Graph, branch: Ints, barred: Ints) -> Ints:
 
 def _routes(graph: Graph, corridor: Ints, start: Ints, stop: Ints) -> tuple[Ints, Ints]:
     """The half-edges of the best route through each corridor, and the branches that have one."""
-    halfedges = np.append(graph.inner, graph.surface.twin[graph.inner])
+    a, b = graph.inner_ends
+    near = graph.inner[(corridor[a] >= 0) | (corridor[b] >= 0)]
+    halfedges = np.append(near, graph.surface.twin[near])
     tail, head = graph.ends(halfedges)
     branch = np.maximum(corridor[tail], corridor[head])
     first, last = tail == start[branch], head == stop[branch]
@@ -62,16 +64,10 @@ def _routes(graph: Graph, corridor: Ints, start: Ints, stop: Ints) -> tuple[Ints
     halfedges, tail, head, branch, first, last = (
         x[order] for x in (halfedges, tail, head, branch, first, last)
     )
-    low, high = np.searchsorted(tail, head, "left"), np.searchsorted(tail, head, "right")
-    counts = np.where(last, 0, high - low)
-    before = np.repeat(np.arange(len(tail)), counts)
-    after = low[before] + run_ranks(run_starts(before))
-    costs = graph.costs[halfedges]
-    steps = costs[after] + _turn_costs(graph, halfedges, before, after)
-    source, entries = len(tail), np.flatnonzero(first)
-    arcs = np.append(before, np.full(len(entries), source)), np.append(after, entries)
-    matrix = csr_array((np.append(steps, costs[entries]), arcs), (source + 1,) * 2)
-    distance, parent = dijkstra(matrix, indices=source, return_predecessors=True)
+    leaving = np.bincount(tail, minlength=len(corridor))
+    counts = np.where(last, 0, leaving[head])
+    matrix = _turn_graph(graph, halfedges, (np.cumsum(leaving) - leaving)[head], counts, first)
+    distance, parent = dijkstra(matrix, indices=len(tail), return_predecessors=True)
     arrivals = np.flatnonzero(last & np.isfinite(distance[:-1]))
     routed, label = np.unique(branch[arrivals], return_inverse=True)
     best = arrivals[group_argmax(-distance[arrivals], label, len(routed))]
@@ -82,9 +78,22 @@ def _routes(graph: Graph, corridor: Ints, start: Ints, stop: Ints) -> tuple[Ints
     return halfedges[route[~np.isin(branch[route], knotted)]], np.setdiff1d(routed, knotted)
 
 
-def _turn_costs(graph: Graph, halfedges: Ints, before: Ints, after: Ints) -> Floats:
+def _turn_graph(
+    graph: Graph, halfedges: Ints, onward: Ints, counts: Ints, first: Bools
+) -> csr_array:
+    """Each half-edge leads to so many others, from the index `onward`, at their cost and that of
+    the turn. One more node leads to those that come `first`.
+    """
+    starts = np.append(0, np.cumsum(counts))
+    after = np.arange(starts[-1]) + np.repeat(onward - starts[:-1], counts)
     tail, head = graph.ends(halfedges)
-    lengths = graph.surface.edge_lengths(halfedges)
-    directions = (graph.points[head] - graph.points[tail]) / lengths[:, None]
-    straight = np.einsum("ei,ei->e", directions[before], directions[after])
-    return _TURNING * np.maximum(1 - straight, 0) * (lengths[before] + lengths[after]) / 2
+    costs, lengths = graph.costs[halfedges], graph.surface.edge_lengths(halfedges)
+    bend = np.ones(len(after))
+    for x in graph.points.T:
+        direction = (x[head] - x[tail]) / lengths
+        bend -= np.repeat(direction, counts) * direction[after]
+    turns = np.maximum(bend, 0) * (np.repeat(lengths, counts) + lengths[after]) * (_TURNING / 2)
+    steps = np.append(costs[after] + turns, costs[first])
+    columns = np.concatenate([after, np.flatnonzero(first)], dtype=np.int32)
+    rows = np.append(starts, len(columns)).astype(np.int32)
+    return csr_array((steps, columns, rows), (len(halfedges) + 1,) * 2)

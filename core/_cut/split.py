@@ -8,10 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, Points, cross, group_bounds, to_uv
+from .._arrays import Floats, Ints, Points, cross, group_bounds, renumbering, to_uv
 from .._measure.crossings import boundary_crossings, buried_edges
 from .._mesh.surface import Surface
 from .chords import Chords
+from .cover import parting_chords
 from .graph import Graph
 
 # Costs are lengths of seam, in units of the root of the surface's area.
@@ -31,9 +32,7 @@ def overlap_cuts(graph: Graph, points: Points, sizes: Floats) -> Ints:
     pairs = np.stack(boundary_crossings(loops, points[loops.vertices], surface.rim_island))
     if not pairs.size:
         return pairs[0]
-    return _parting_chords(
-        graph, points, sizes[0], pairs, _covered_vertices(surface, points, pairs)
-    )
+    return _part_pairs(graph, points, sizes[0], pairs, overlapping=True)
 
 
 def cuts_between(graph: Graph, points: Points, sizes: Floats, pairs: Ints) -> Ints:
@@ -41,16 +40,22 @@ def cuts_between(graph: Graph, points: Points, sizes: Floats, pairs: Ints) -> In
 
     A near miss is worth no longer a seam than it takes, even if that leaves a crumb.
     """
-    return _parting_chords(graph, points, sizes[0], pairs, pairs[:, :0], crumb_cost=0)
+    return _part_pairs(graph, points, sizes[0], pairs, overlapping=False)
 
 
-def _parting_chords(
-    graph: Graph,
-    points: Points,
-    size: Floats,
-    pairs: Ints,
-    covered: Ints,
-    crumb_cost: float = _CRUMB_COST,
+def _part_pairs(graph: Graph, points: Points, size: Floats, pairs: Ints, overlapping: bool) -> Ints:
+    """Search only the islands that have a pair."""
+    whole = graph.surface
+    islands = np.bincount(whole.rim_island[pairs[0]], minlength=len(size)) > 0
+    part, points = graph.only(islands), points[islands[whole.vertex_island]]
+    pairs = renumbering(islands[whole.rim_island])[pairs]
+    covered = _covered_vertices(part.surface, points, pairs) if overlapping else pairs[:, :0]
+    cuts = _chord_cuts(part, points, size[islands], pairs, covered, _CRUMB_COST * overlapping)
+    return graph.halfedges_of(islands)[cuts]
+
+
+def _chord_cuts(
+    graph: Graph, points: Points, size: Floats, pairs: Ints, covered: Ints, crumb_cost: float
 ) -> Ints:
     """`covered` (2, N) are pairs of vertices to be parted as well."""
     surface, loops = graph.surface, graph.surface.loops
@@ -58,19 +63,14 @@ def _parting_chords(
     # An edge lies half a step past its vertex; a vertex may be the end of a chord itself.
     places = np.hstack([chords.nearest[loops.vertices[pairs]] + 0.5, chords.nearest[covered]])
     owner = np.append(surface.rim_island[pairs[0]], surface.vertex_island[covered[0]])
+    own_pairs = np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner)))
     for island, _, mine in chords.by_island():
-        own = np.flatnonzero(owner == island)
-        own = own[:: len(own) // _MOST_PAIRS + 1]
-        if len(own):
-            low, high = chords.low[mine, None], chords.high[mine, None]
-            first, second = (
-                np.sign((at - low) * (high - at)).astype(np.int8) for at in places[:, own]
-            )
-            parts = first != second
-            crumb = np.maximum(1 - np.sqrt(chords.areas[mine] / _CRUMB) / size[island], 0)
-            costs = chords.costs[mine] + (_PIECE_COST + crumb_cost * crumb) * size[island]
-            chosen += [*mine[_set_cover(parts, costs)]]
-            stuck += [*own[~parts.any(axis=0) & (own < pairs.shape[1])]]
+        own = own_pairs[island][:: len(own_pairs[island]) // _MOST_PAIRS + 1]
+        crumb = np.maximum(1 - np.sqrt(chords.areas[mine] / _CRUMB) / size[island], 0)
+        costs = chords.costs[mine] + (_PIECE_COST + crumb_cost * crumb) * size[island]
+        best, parted = parting_chords(chords.low[mine], chords.high[mine], costs, places[:, own])
+        chosen += [*mine[best]]
+        stuck += [*own[~parted & (own < pairs.shape[1])]]
     # A hole that crosses itself is first opened to the outside. What is left goes face by face.
     edges = np.unique(pairs[:, stuck])
     in_hole = chords.outer.positions_of(loops.vertices[edges]) < 0
@@ -90,25 +90,17 @@ def _covered_vertices(surface: Surface, points: Points, pairs: Ints) -> Ints:
     under = loops.vertices[buried_edges(loops, points[loops.vertices], *pairs)]
     apart = points + 4 * np.abs(points).max() * surface.vertex_island
     corners = apart[surface.triangles]
-    tree = KDTree(to_uv(corners.mean(axis=1)), balanced_tree=False, compact_nodes=False)
+    tree = KDTree(
+        to_uv((corners[:, 0] + corners[:, 1] + corners[:, 2]) / 3),
+        balanced_tree=False,
+        compact_nodes=False,
+    )
     near = tree.query(to_uv(apart[under]), np.arange(min(_NEIGHBOURS, len(corners))) + 1)[1]
     offsets = corners[near] - apart[under, None, None]
     inside = (cross(offsets, offsets[..., [1, 2, 0]]) > 0).all(axis=2)
     row, column = np.nonzero(inside)
     nearest = np.abs(offsets[row, column]).argmin(axis=1)
     return np.stack([under[row], surface.triangles[near[row, column], nearest]])
-
-
-def _set_cover(parts: Bools, costs: Floats) -> Ints:
-    """Greedy set cover by rows, less the rows that later ones make needless."""
-    chosen, open_ = [], parts.any(axis=0)
-    while open_.any():
-        chosen.append(int(np.argmax(parts[:, open_].sum(axis=1) / costs)))
-        open_ &= ~parts[chosen[-1]]
-    for row in sorted(chosen, key=lambda row: -costs[row]):
-        if (parts[chosen].sum(axis=0)[parts[row]] > 1).all():
-            chosen.remove(row)
-    return np.array(chosen, np.intp)
 
 
 def _edges_around(graph: Graph, triangles: Ints) -> Ints:
@@ -130,9 +122,11 @@ def waste_cuts(graph: Graph, points: Points, sizes: Floats) -> Ints:
     wasteful &= spare > _WORTH_SPLITTING * layout**2
     if not wasteful.any():
         return np.empty(0, np.intp)
-    chords, chosen = Chords(graph, points), []
+    points = points[wasteful[graph.surface.vertex_island]]
+    chords, chosen = Chords(graph.only(wasteful), points), []
+    size, layout = sizes[:, wasteful]
     for island, span, mine in chords.by_island():
-        if not (wasteful[island] and len(mine)):
+        if not len(mine):
             continue
         rim, room = points[chords.outer.vertices[span]], partial(_room, layout[island])
         reach = ((rim - rim.mean())[:, None] * _DIRECTIONS.conj()).real
@@ -143,7 +137,9 @@ def waste_cuts(graph: Graph, points: Points, sizes: Floats) -> Ints:
         gain = (_WASTE_COST * saved / size[island] - chords.costs[mine]) / size[island]
         if gain.max() > _PIECE_COST:
             chosen.append(mine[gain.argmax()])
-    return chords.halfedges(np.array(chosen, np.intp), np.empty(0, np.intp))
+    if not chosen:
+        return np.empty(0, np.intp)
+    return graph.halfedges_of(wasteful)[chords.halfedges(np.array(chosen), np.empty(0, np.intp))]
 
 
 def _room(layout: float, reach: Floats) -> Floats:

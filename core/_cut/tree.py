@@ -35,7 +35,7 @@ def opening_cuts(graph: Graph, is_outer: Bools, cones: Ints) -> Ints:
 def _steiner_tree(graph: Graph, roots: Ints) -> Ints:
     """A Steiner tree on each island's roots, by Mehlhorn's method."""
     forest = graph.forest(roots)
-    a, b = graph.ends(graph.inner)
+    a, b = graph.inner_ends
     between = np.flatnonzero((forest.root[a] != forest.root[b]) & (forest.root[a] >= 0))
     halfedges, a, b = graph.inner[between], a[between], b[between]
     costs = forest.distance[a] + forest.distance[b] + graph.costs[halfedges]

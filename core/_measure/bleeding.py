@@ -4,10 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, Points, group_bounds, group_max
+from .._arrays import Bools, Floats, Ints, Points, group_max
 from .._mesh.gluing import following
 from .._mesh.surface import Surface, origins
 from .box_tree import boxes_around, meeting_boxes
+from .cells import cells, in_unit_boxes
 from .sweep import sweep_pairs
 
 _FAR = 3.5  # gaps. The two sides of a narrow dart are nearer than this, and may bleed freely.
@@ -51,13 +52,11 @@ def _near_pairs(
     start: Points, end: Points, island: Ints, gap: Floats
 ) -> Iterable[tuple[Ints, Ints]]:
     """In chunks. Each island gets a cell of its own, as they may all lie at one place."""
-    low, size = group_bounds(start, island, len(gap))
-    scale = 1 / (np.abs(size[island]) + gap[island])
-    ends, padding = (np.stack([start, end]) - low[island]) * scale, gap[island] / 2 * scale
+    ends, scale = in_unit_boxes(np.append(start, end), np.tile(island, 2), gap)
+    ends, padding = ends.reshape(2, -1), (gap / 2 * scale)[island]
     if pairs := sweep_pairs(ends[0], ends[1], island, _CORNER * padding):
         return [pairs]
-    row, column = np.divmod(island, int(np.sqrt(len(gap))))
-    return meeting_boxes(boxes_around(ends + 3 * (column + 1j * row), padding))
+    return meeting_boxes(boxes_around(ends + cells(len(gap))[island], padding))
 
 
 def _faces_far_edge(

@@ -191,8 +191,7 @@ class _ConeSearch:
     def flatten(self, cones: Cones, free_cuts: Bools | None = None) -> Flat:
         self._tick()
         present = cones.vertex >= 0
-        solution = self._fit.corrected(cones, self._fit.best(cones))
-        angles = self._enforce_gauss_bonnet(solution.angles, present)
+        angles = self._enforce_gauss_bonnet(self._fit.best(cones).angles, present)
         sites, triangles = self._level.sites(cones), self._request.mesh.triangles
         cut = cut_along(self._graph.surface, cuts_through_cones(self._field, self._graph, sites))
         cone_map = ConeMap(self._field, cut, sites, triangles)

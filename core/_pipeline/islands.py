@@ -8,6 +8,7 @@ from .._cut.precut import is_border, is_sharp
 from .._mesh.gluing import BOUNDARY, find_twins
 from .._mesh.islands import close_slits, glue_islands
 from .._mesh.sheets import continue_sheets
+from .._mesh.source import SourceMesh
 from .._mesh.surface import Surface, cut_along
 from .._pack.previous import covered_areas
 from .._status import Status
@@ -45,14 +46,24 @@ def new_cuts(surface: Surface, request: Request) -> Ints:
     asked = options.cut_sharp or options.cut_materials or len(request.cones.corners)
     if options.cuts == "NONE" and not asked:
         return NO_CUTS
-    rim, triangles = surface.loops.halfedges, mesh.triangles
+    rim = surface.loops.halfedges
     keys, counts = np.unique(mesh.halfedge_keys(surface, rim), return_counts=True)
     keys = np.setdiff1d(keys[counts > 1], mesh.pair_keys(mesh.seams))
     if len(keys):
-        whole = find_twins(triangles, mesh.seams, mesh.polygons) != BOUNDARY
+        triangles, polygons = _faces_at(mesh, keys // len(mesh.positions))
+        whole = find_twins(triangles, mesh.seams, polygons) != BOUNDARY
         edges = np.stack([triangles.ravel(), onward(triangles).ravel()], axis=1)
         keys = np.intersect1d(keys, mesh.pair_keys(edges[whole]))
     return np.stack(np.divmod(keys, len(mesh.positions)), axis=1)
+
+
+def _faces_at(mesh: SourceMesh, vertices: Ints) -> tuple[Ints, Ints]:
+    """The triangles of the polygons that have any of these vertices, and their polygons."""
+    wanted = np.zeros(len(mesh.positions), bool)
+    wanted[vertices] = True
+    touching = mesh.polygons[np.flatnonzero(wanted[mesh.triangles]) // 3]
+    kept = np.isin(mesh.polygons, touching)
+    return mesh.triangles[kept], mesh.polygons[kept]
 
 
 def _cut_features(surface: Surface, request: Request) -> Surface:

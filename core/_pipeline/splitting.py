@@ -4,6 +4,7 @@ every cut keeps its matching sides.
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from .diagnostics import Diagnostics
 from .goal import reach_goal
 from .plan import Plan
 from .request import Request
+from .rounds import cut_in_rounds
 
 _ROUNDS = 12
 
@@ -53,35 +55,23 @@ def _split(flat: Flat, for_packing: Bools, whole: Surface, request: Request) -> 
     total = np.sum(whole.island_sum(whole.areas) * (whole.unit / longest) ** 2)
     total = total / np.maximum(surface.unit / longest, 1e-50) ** 2
     sizes = np.sqrt([surface.island_sum(surface.areas), total])[:, surface.island]
-    graph, every = seam_graph(surface, request.mesh), np.ones(len(surface.island), bool)
+    graph, tick = seam_graph(surface, request.mesh), partial(request.progress, "Splitting", 0.4)
+
+    def split(flat: Flat, find_cuts: Callable[[Graph, Points, Floats], Ints], among: Bools) -> Flat:
+        def find(graph: Graph, part: Flat, triangles: Ints, _round: int) -> Ints:
+            return find_cuts(graph, part.points, sizes[:, origins(part.surface.island, triangles)])
+
+        if not among.any():
+            return flat
+        islands = group_any(among, flat.surface.island, len(flat.pose))
+        own = (graph if flat.surface is surface else graph.on(flat.surface)).only(islands)
+        return cut_in_rounds(flat, islands, own, find, range(_ROUNDS), tick)
+
+    clear = split(flat, overlap_cuts, np.ones(len(surface.island), bool))
+    compact = split(clear, waste_cuts, for_packing[surface.island])
     # New edges can bring to light an overlap that the old boundary did not show.
-    passes = (overlap_cuts, every), (waste_cuts, for_packing[surface.island]), (overlap_cuts, every)
-    for find_cuts, triangles in passes:
-        flat = _split_repeatedly(flat, find_cuts, triangles, graph, sizes, request)
-    return flat
-
-
-def _split_repeatedly(
-    flat: Flat,
-    find_cuts: Callable[[Graph, Points, Floats], Ints],
-    chosen: Bools,
-    graph: Graph,
-    sizes: Floats,
-    request: Request,
-) -> Flat:
-    """Cut the islands of the `chosen` triangles, and then their pieces, until no cut is found."""
-    for _ in range(_ROUNDS):
-        if not chosen.any():
-            break
-        request.progress("Splitting", 0.4)
-        mine = np.flatnonzero(chosen)
-        islands = group_any(chosen, flat.surface.island, len(flat.pose))
-        part = graph.on(flat.surface).only(islands)
-        points = flat.points[islands[flat.surface.vertex_island]]
-        cuts = find_cuts(part, points, sizes[:, origins(part.surface.island, mine)])
-        chosen = np.isin(flat.surface.island, flat.surface.island[mine[cuts // 3]])
-        flat = flat.cut_along(3 * mine[cuts // 3] + cuts % 3) if len(cuts) else flat
-    return flat
+    opened = np.flatnonzero(compact.surface.twin != clear.surface.twin) // 3
+    return split(compact, overlap_cuts, np.isin(np.arange(len(surface.island)), opened))
 
 
 def _note_missed_goal(flat: Flat, promised: Bools, goal: float, log: Diagnostics) -> None:
