@@ -35,9 +35,11 @@ def descend(
     stop: Stop,
     each_step: Callable[[], None] = lambda: None,
     links: Links = NO_LINKS,
+    factor: Factor | None = None,
 ) -> tuple[Points, Bools]:
     """Lower the energy by moving the `free` nodes; every `piece` must have one that is not.
 
+    A `factor` of the free nodes' metric, where there is one already, spares making one.
     Returns the new points, and the pieces that were still gaining.
     """
     count = int(piece.max()) + 1
@@ -45,7 +47,7 @@ def descend(
     if not len(unknowns.nodes):
         return points, np.zeros(count, bool)
     state = _State(energy, points, piece[energy.nodes[:, 0]], count)
-    solve = unknowns.factor(energy.metric(state.ab))
+    solve = unknowns.solver(factor or unknowns.factor(energy.metric(state.ab)))
     memory = _Memory(piece[unknowns.nodes], count)
     gradient = unknowns.gather(energy.gradient(state.slopes))
     total, last_gain = np.zeros(len(gradient), complex), np.full(count, np.inf)
@@ -87,13 +89,18 @@ class _Unknowns:
         forces[links.leaders] += forces[links.followers] * links.turns.conj()
         return forces[self.nodes]
 
-    def factor(self, metric: csr_array) -> Callable[[Points], Points]:
-        links, order, rank = self._links, self._order, np.empty_like(self._order)
+    def factor(self, metric: csr_array) -> Factor:
+        links = self._links
         if len(links.turns):
             follow = csr_array((links.turns, (links.followers, links.leaders)), metric.shape)
             spread = eye_array(len(self._own), format="csr") + follow
             metric = csr_array(spread.conj().T @ metric @ spread)
-        factor = Factor(principal(metric, self._own), self._piece)
+        return Factor(principal(metric, self._own), self._piece)
+
+    def solver(self, factor: Factor) -> Callable[[Points], Points]:
+        if (np.diff(self._piece) >= 0).all():
+            return factor.solve_unchecked
+        order, rank = self._order, np.empty_like(self._order)
         rank[order] = np.arange(len(order))
         return lambda forces: factor.solve_unchecked(forces[rank])[order]
 

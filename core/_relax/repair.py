@@ -92,11 +92,11 @@ def _rings_around(surface: Surface, seeds: Bools, rings: int) -> Bools:
     reached = np.zeros(surface.vertex_count, bool)
     reached[surface.triangles[seeds]] = True
     for _ in range(rings - 1):
-        reached[surface.triangles[_touching(surface, reached)]] = True
+        reached[surface.triangles[touching(surface, reached)]] = True
     return reached
 
 
-def _touching(surface: Surface, vertices: Bools) -> Bools:
+def touching(surface: Surface, vertices: Bools) -> Bools:
     a, b, c = surface.triangles.T
     return vertices[a] | vertices[b] | vertices[c]
 
@@ -120,7 +120,7 @@ class _Untangler:
         self, faults: Bools, movable: Bools, links: Links, partly: bool, tick: Callable[[], None]
     ) -> None:
         """Relax each connected patch of `movable` vertices, keep the cures, and update `faults`."""
-        chosen = np.flatnonzero(_touching(self._surface, movable))
+        chosen = np.flatnonzero(touching(self._surface, movable))
         vertices, nodes = np.unique(self._surface.triangles[chosen], return_inverse=True)
         nodes, free = nodes.reshape(-1, 3), movable[vertices]
         links = links.among(vertices)

@@ -25,9 +25,9 @@ from ..request import Progress, Request
 from .survey import Survey
 
 SAFETY = 0.98  # of the goal, since joining and repair may yet add a little
-_LEAST_STRETCH, _MOST_EVEN = 0.5, 0.89  # amounts of relaxing
+_LEAST_STRETCH, MOST_EVEN = 0.5, 0.89  # amounts of relaxing
 _ROUNDS = 4  # of raising the amount
-_AIM = 0.97  # of the goal, so that one round is usually enough
+AIM = 0.97  # of the goal, so that one round is usually enough
 _EFFORT = Effort((0.4, 0.2, 0.1, *[0.05] * 3), stalls=1, unseen=0.02, brief_repair=True)
 _AGAIN = replace(_EFFORT, softness=_EFFORT.softness[2:])
 _HOPELESS = 3  # times what a strip may have, before its repair
@@ -42,6 +42,8 @@ def flatten_strips(survey: Survey, before: Bools, cuts: Bools, goal: float) -> l
     """The tubes of hard surfaces, as they were `before` their last `cuts`, that make
     level strips within the goal.
     """
+    if not (survey.hard.any() and (cuts & ~before).any()):
+        return []
     whole, cut = survey.cut(before), survey.cut(cuts)
     rims, parent = tube_rims(whole, survey.shape.normals), origins(cut.island, whole.island)
     chosen = (rims[0] >= 0) & (np.bincount(parent) == 1) & (survey.share(whole, survey.hard) > 0.5)
@@ -78,10 +80,21 @@ def flatten_freely(part: Surface) -> Flat:
 
 
 def relax_to_goal(survey: Survey, flat: Flat, request: Request) -> Flat:
-    """Least stretch where that meets the goal; otherwise with more weight on even texels."""
+    return relax_and_separate(survey, flat, request)[0]
+
+
+def least_amount(request: Request) -> float:
+    return request.options.relax_amount if request.options.relax else _LEAST_STRETCH
+
+
+def relax_and_separate(survey: Survey, flat: Flat, request: Request) -> tuple[Flat, Floats]:
+    """Least stretch where that meets the goal; otherwise with more weight on even texels.
+
+    Also returns the amount by which each island was relaxed.
+    """
     options, progress = request.options, request.progress
     goal = SAFETY * options.max_distortion
-    amounts = np.full(len(flat.pose), options.relax_amount if options.relax else _LEAST_STRETCH)
+    amounts = np.full(len(flat.pose), least_amount(request))
     flat = repair(flat, tick=lambda: progress("Repairing", 0.4))
     surface = flat.surface
     loose = (flat.pose == Pose.FREE) & (island_distortion(surface, flat.corners)[2] > _UNSTRETCHED)
@@ -97,18 +110,18 @@ def relax_to_goal(survey: Survey, flat: Flat, request: Request) -> Flat:
                 replace(flat, points=points), folded, amounts, stiffness, effort, progress
             )
         was, now = (area_distortion(surface, one.areas) for one in (before, flat))
-        loose &= (now > 0.8 * goal) & ((now < 0.99 * was) | (round_ == 0)) & (amounts < _MOST_EVEN)
+        loose &= (now > 0.8 * goal) & ((now < 0.99 * was) | (round_ == 0)) & (amounts < MOST_EVEN)
         loose &= misses_goal(flat, goal)[surface.source_islands]
         if not loose.any():
             break
-        amounts = _raise_amounts(flat, loose, amounts, _AIM * goal)
+        amounts = _raise_amounts(flat, loose, amounts, AIM * goal)
     places, gaps = (
         survey.shape.local[surface.source_corners[:, 0] // 3],
         survey.gaps[surface.source_islands],
     )
     return separate_borders(
         Crowding(flat, places, stiffness, gaps, amounts, _EFFORT, lambda: progress("Relaxing", 0.4))
-    )
+    ), amounts
 
 
 def _raise_amounts(flat: Flat, loose: Bools, amounts: Floats, goal: float) -> Floats:
@@ -117,11 +130,11 @@ def _raise_amounts(flat: Flat, loose: Bools, amounts: Floats, goal: float) -> Fl
     The stress in a relaxed sheet does not depend on its moduli, so `area` goes as 1 - amount.
     """
     surface, piece = flat.surface, flat.surface.source_islands
-    squares, weights = _pooled_squares(flat), surface.island_sum(surface.weights)
+    squares, weights = pooled_squares(flat), surface.island_sum(surface.weights)
     own = loose * weights * area_distortion(surface, flat.areas) ** 2
     excess = (squares - goal**2) * group_sum(weights, piece, len(squares))
     ratio = np.sqrt((1 - excess / (group_sum(own, piece, len(squares)) + 1e-300)).clip(0.1, 1))
-    return np.where(loose, np.minimum(1 - (1 - amounts) * ratio[piece], _MOST_EVEN), amounts)
+    return np.where(loose, np.minimum(1 - (1 - amounts) * ratio[piece], MOST_EVEN), amounts)
 
 
 def _relax_some(
@@ -145,10 +158,10 @@ def _relax_some(
 
 def misses_goal(flat: Flat, goal: float) -> Bools:
     """By piece, with the `area` of its islands pooled."""
-    return _pooled_squares(flat) > goal**2 + 1e-12
+    return pooled_squares(flat) > goal**2 + 1e-12
 
 
-def _pooled_squares(flat: Flat) -> Floats:
+def pooled_squares(flat: Flat) -> Floats:
     surface = flat.surface
     piece, count = surface.source_islands[surface.island], int(surface.source_islands.max()) + 1
     scale = np.log(np.abs(flat.areas) / surface.areas + 1e-30) / 2

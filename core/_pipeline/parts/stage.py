@@ -17,8 +17,9 @@ from ..plan import Plan
 from ..request import Request
 from .coarse import on_proxy
 from .darting import Aim, add_darts
+from .dense import flatten_to_goal
 from .dividing import divide, ring_costs
-from .flattening import SAFETY, flatten_freely, flatten_strips, misses_goal, relax_to_goal
+from .flattening import SAFETY, flatten_strips, misses_goal
 from .joining import hinge, pose_islands
 from .opening import open_handles_and_balls, open_tubes
 from .overview import look_over
@@ -99,7 +100,7 @@ def _flatten_parts(survey: Survey, borders: Bools, request: Request) -> Flat:
             continue
         cut = survey.cut(cuts)
         part = cut.only(group_any(pending, cut.island, cut.island_count))
-        flat = relax_to_goal(survey, joined([*kept, flatten_freely(part)]), request)
+        flat = flatten_to_goal(survey, kept, part, request)
         piece = flat.surface.source_islands
         again = misses_goal(flat, SAFETY * goal)[piece] & (flat.pose == Pose.FREE)
         again &= area_distortion(flat.surface, flat.areas) > SAFETY * goal

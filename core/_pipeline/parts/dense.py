@@ -1,0 +1,96 @@
+"""Flatten parts to the goal. Dense ones are relaxed on a proxy, and only finished in full."""
+
+import numpy as np
+
+from ..._arrays import Bools, Floats, group_sum
+from ..._measure.distortion import area_distortion
+from ..._mesh.flat import Flat, joined
+from ..._mesh.proxy import Proxy, coarsen
+from ..._mesh.surface import Surface, joined_surfaces
+from ..._relax.refine import Refiner, coarse_sources, graded_density
+from ..._relax.repair import repair
+from ..request import Request
+from .flattening import (
+    AIM,
+    MOST_EVEN,
+    SAFETY,
+    flatten_freely,
+    least_amount,
+    pooled_squares,
+    relax_and_separate,
+    relax_to_goal,
+)
+from .survey import Survey
+
+_MANY = 40_000  # triangles in all, below which a proxy saves too little
+_DENSE = 8000  # triangles in an island
+_VERTICES = 1500  # of each island's proxy, beside those along its boundary
+_MOST_KEPT = 0.4  # of an island's vertices
+_MOST_EXACT = 0.1  # of its area: a proxy would round off its flat faces
+_BATCH = 30_000  # triangles
+_ROUNDS = 3  # of changing the amount
+_TOO_EVEN = 0.75  # of an island's goal
+
+
+def flatten_to_goal(survey: Survey, kept: list[Flat], part: Surface, request: Request) -> Flat:
+    """Flatten the islands of `part`, and relax them along with those that are `kept`."""
+    chosen, density = _choose_dense(survey, part)
+    if not chosen.any():
+        return relax_to_goal(survey, joined([*kept, flatten_freely(part)]), request)
+    dense = part.only(chosen)
+    places = np.empty((dense.vertex_count, 3))
+    places[dense.triangles] = survey.shape.local[dense.source_corners[:, 0] // 3]
+    proxy = coarsen(dense, places, density[chosen[part.vertex_island]])
+    free = flatten_freely(joined_surfaces([part.only(~chosen), proxy.surface]))
+    flat, amounts = relax_and_separate(survey, joined([*kept, free]), request)
+    is_proxy = np.arange(len(amounts)) >= len(amounts) - dense.island_count
+    goals = _share_out_goal(flat, SAFETY * request.options.max_distortion)
+    coarse, aims = flat.only(is_proxy), np.stack([amounts, goals])[:, is_proxy]
+    others = [] if is_proxy.all() else [flat.only(~is_proxy)]
+    return joined(others + _refine(dense, proxy, coarse, aims, request))
+
+
+def _choose_dense(survey: Survey, part: Surface) -> tuple[Bools, Floats]:
+    """Also each vertex's chance to stay in the proxy."""
+    chosen = (np.bincount(part.island) > _DENSE) & (len(part.island) > _MANY)
+    if not chosen.any():
+        return chosen, np.empty(0)
+    density, island = graded_density(part, _VERTICES), part.vertex_island
+    chosen &= group_sum(density - _MOST_KEPT, island, len(chosen)) < 0
+    return chosen & (survey.share(part, survey.exact) < _MOST_EXACT), density
+
+
+def _share_out_goal(flat: Flat, goal: float) -> Floats:
+    """An `area` for each island, near the one that it has, with which its piece meets the goal."""
+    pooled = pooled_squares(flat)[flat.surface.source_islands]
+    squares = area_distortion(flat.surface, flat.areas) ** 2 + (goal**2 - pooled).clip(0)
+    return np.sqrt(squares * goal**2 / pooled.clip(goal**2 + 1e-300))
+
+
+def _refine(
+    dense: Surface, proxy: Proxy, coarse: Flat, aims: Floats, request: Request
+) -> list[Flat]:
+    """In batches, which bound the memory. `aims` (2, I) are the amounts and the goals."""
+    nearest, sources = coarse.points[proxy.cell], coarse_sources(proxy, dense, coarse.points)
+    batch, flats = np.cumsum(np.bincount(dense.island)) // _BATCH, []
+    for islands in (batch == value for value in np.unique(batch)):
+        own = islands[dense.vertex_island]
+        refiner = Refiner(dense.only(islands), nearest[own], sources[own])
+        flat = _relax_inside(refiner, aims[0, islands], aims[1, islands], request)
+        flats.append(repair(flat, tick=lambda: request.progress("Repairing", 0.4)))
+    return flats
+
+
+def _relax_inside(refiner: Refiner, amounts: Floats, goals: Floats, request: Request) -> Flat:
+    """The proxy's amounts are off where it lacks detail, or has creases that the surface lacks."""
+    least = least_amount(request)
+    for round_ in range(_ROUNDS):
+        flat = refiner.relax(amounts, lambda: request.progress("Relaxing", 0.4))
+        area = area_distortion(flat.surface, flat.areas)
+        off = (area > goals) & (amounts < MOST_EVEN)
+        off |= (area < _TOO_EVEN * goals) & (amounts > least) & (round_ == 0)
+        if not off.any():
+            break
+        better = 1 - (1 - amounts) * AIM * goals / (area + 1e-30)
+        amounts = np.where(off, np.maximum(np.minimum(better, MOST_EVEN), least), amounts)
+    return flat
