@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..._arrays import Bools, Floats, Ints, group_sum, onward
+from ..._arrays import Bools, Floats, Ints, corner_mean, group_sum
 from ..._mesh.symmetry import mirrored
 from ..graph import Graph
-from .facets import borders_of, regions_between
+from .facets import border_around, borders_of, regions_between
 from .forecast import ScaleForecast
 from .sweeps import distance_graph
+from .tighten import follow_line
 
 
 @dataclass(frozen=True)
@@ -25,27 +26,51 @@ class Body:
         return distance_graph(self.graph.surface)
 
     @cached_property
-    def polygon(self) -> Ints:
-        return np.unique(self.graph.surface.polygons, return_inverse=True)[1]
+    def longest_edge(self) -> float:
+        return float(self.graph.surface.mollified_lengths.max())
+
+    @cached_property
+    def middles(self) -> Floats:
+        return corner_mean(self.graph.corner_points.reshape(-1, 3, 3))
+
+    @cached_property
+    def centre(self) -> Floats:
+        return self.mean(self.middles, np.ones(len(self.image), bool))
+
+    @cached_property
+    def _polygons(self) -> tuple[Ints, Floats]:
+        """Each triangle's, and its share of that."""
+        surface = self.graph.surface
+        polygon = np.unique(surface.polygons, return_inverse=True)[1]
+        return polygon, surface.areas / np.bincount(polygon, surface.areas)[polygon]
+
+    def by_polygon(self, per_triangle: Floats) -> Floats:
+        """For each triangle, the mean over its polygon."""
+        polygon, shares = self._polygons
+        return group_sum(per_triangle * shares, polygon, 0)[polygon]
 
     @cached_property
     def log_scale(self) -> Floats:
         """Of each triangle, if the island were flattened whole."""
         surface = self.graph.surface
-        return ScaleForecast.of(surface).log_scale[surface.triangles].mean(axis=1)
+        return corner_mean(ScaleForecast.of(surface).log_scale[surface.triangles])
 
     def area(self, side: Bools) -> float:
-        return float(self.graph.surface.areas @ side)
+        return float(self.graph.surface.areas[side].sum())
 
     def mean(self, per_triangle: Floats, side: Bools) -> Floats:
-        return np.average(per_triangle[side], axis=0, weights=self.graph.surface.areas[side])
+        own = np.flatnonzero(side)
+        areas = self.graph.surface.areas[own]
+        return np.einsum("t,t...", areas, per_triangle.take(own, axis=0)) / areas.sum()
 
     def border(self, side: Bools) -> Ints:
-        return np.flatnonzero(borders_of(self.graph.surface, side) & np.repeat(side, 3))
+        return border_around(self.graph.surface, side)
 
     def filled(self, side: Bools) -> Bools:
         """With the bits that it surrounds, and those that came loose from it."""
         surface = self.graph.surface
+        if follow_line(*self.graph.ends(self.border(side))) is not None:
+            return side
         count, region = regions_between(surface, borders_of(surface, side))
         return region != group_sum(surface.areas * ~side, region, count).argmax()
 
@@ -61,6 +86,6 @@ class Body:
     def has_ring(self, side: Bools) -> bool:
         """Whether its border is closed, and parts no polygon."""
         surface, border = self.graph.surface, self.border(side)
-        ends = surface.triangles.ravel()[border], onward(surface.triangles).ravel()[border]
+        ends = self.graph.ends(border)
         parted = surface.polygons[border // 3] == surface.polygons[surface.twin[border] // 3]
         return bool(len(border) and np.array_equal(*np.sort(ends, axis=1)) and not parted.any())

@@ -42,7 +42,15 @@ def regions_between(surface: Surface, cuts: Bools) -> tuple[int, Ints]:
 def borders_of(surface: Surface, labels: Ints | Bools) -> Bools:
     """The inner half-edges across which the `labels` (T,) differ."""
     own = np.repeat(labels, 3)
-    return (surface.twin != BOUNDARY) & (own != own[surface.twin])
+    return (surface.twin != BOUNDARY) & (own != labels[surface.twin // 3])
+
+
+def border_around(surface: Surface, side: Bools) -> Ints:
+    """The inner half-edges of these triangles that face others, with work for those alone."""
+    own = np.flatnonzero(side)
+    twin = surface.twin.reshape(-1, 3).take(own, axis=0).ravel()
+    found = np.flatnonzero(~side[twin // 3] & (twin != BOUNDARY))
+    return 3 * own[found // 3] + found % 3
 
 
 def find_facets(shape: Embedding, walls: Bools) -> Ints:

@@ -4,12 +4,12 @@ A cut holds the log scale at zero. Holding only its mean over each of a few stre
 comes close, and takes one solve for each with the factor that is there.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..._arrays import Floats, Ints, group_sum, run_ranks, run_starts
+from ..._arrays import Array, Bools, Floats, Ints, group_sum, pair_keys, run_ranks, run_starts
 from ..._flatten.outer import choose_outer_loops
 from ..._flatten.scale_field import ScaleField
 from ..._mesh.surface import Surface
@@ -21,53 +21,75 @@ _STRETCHES = (0.5, 0.82, 0.999)  # where they end, from root to tip; the tip is 
 class ScaleForecast:
     field: ScaleField
     log_scale: Floats  # (V,)
-    _modes: tuple[Floats, ...] = ()  # what the darts take out of the Green's function: Σ m mᵀ
+    _modes: Floats  # (M, V) what the darts take out of the Green's function: Σ m mᵀ
 
     @classmethod
     def of(cls, surface: Surface) -> "ScaleForecast":
         field = ScaleField(surface, choose_outer_loops(surface))
-        return cls(field, field.potential(-field.curvature))
+        return cls(field, field.potential(-field.curvature), np.empty((0, surface.vertex_count)))
 
     @cached_property
     def variance(self) -> Floats:
         """Of the log scale, by island."""
-        return self._island_sum(self.field.mass * self.field.centred(self.log_scale) ** 2)
+        return self._island_sum(self.field.mass * self._centred**2)
 
     def promise(self) -> Floats:
         """By vertex, how much a dart that ends there lowers the variance, by the adjoint."""
-        source = self.field.mass * self.field.centred(self.log_scale)
-        adjoint, island = self.field.potential(source), self.field.surface.vertex_island
+        source = self.field.mass * self._centred
+        adjoint = self.field.potential(source)
         for mode in self._modes:
-            adjoint -= mode * self._island_sum(mode * source)[island]
+            adjoint -= mode * self._spread(self._island_sum(mode * source))
         return self.log_scale * adjoint
 
-    def with_darts(self, vertices: Ints, progress: Floats) -> "ScaleForecast":
-        """Once these vertices are on cuts. `progress` grows along each island's dart."""
+    def with_each(self, darts: list[Ints]) -> list["ScaleForecast"]:
+        """Once one or another set of vertices is on cuts, each with at most one dart on an island,
+        and in order from root to tip.
+        """
+        island, width = self.field.surface.vertex_island, len(_STRETCHES) + 1
+        if not darts:
+            return []
+        charges = np.zeros((len(darts), width, len(island)))
+        darts = [vertices[np.argsort(island[vertices], kind="stable")] for vertices in darts]
+        for charge, vertices in zip(charges, darts, strict=True):
+            own = island[vertices]
+            share = (run_ranks(run_starts(own)) + 1) / np.bincount(own)[own]
+            charge[np.searchsorted(_STRETCHES, share), vertices] = 1
+        responses = self.field.potential(charges.reshape(-1, len(island)).T)
+        responses = np.ascontiguousarray(responses.T).reshape(charges.shape)
+        return [self._holding(*one) for one in zip(darts, charges, responses, strict=True)]
+
+    def where(self, islands: Bools, other: "ScaleForecast") -> "ScaleForecast":
+        """With these islands as the `other` has them, which has had as many darts."""
+        own = self._spread(islands)
+        pairs = (other.log_scale, self.log_scale), (other._modes, self._modes)
+        return ScaleForecast(self.field, *(np.where(own, *pair) for pair in pairs))
+
+    def _holding(self, vertices: Ints, charges: Floats, responses: Floats) -> "ScaleForecast":
+        """With the log scale held at zero in the mean under each row of `charges`."""
         island, count = self.field.surface.vertex_island, self.field.surface.island_count
-        vertices = vertices[np.lexsort((progress, island[vertices]))]
-        own = island[vertices]
-        share = (run_ranks(run_starts(own)) + 1) / np.bincount(own)[own]
-        charges = np.zeros((len(island), len(_STRETCHES) + 1))
-        charges[vertices, np.searchsorted(_STRETCHES, share)] = 1
-        modes, log_scale = list(self._modes), self.log_scale
-        for charge, response in zip(
-            charges[vertices].T, self.field.potential(charges).T, strict=True
-        ):
+        log_scale, modes = self.log_scale, np.vstack([self._modes, responses])
+        for known, charge in enumerate(charges[:, vertices], len(self._modes)):
+            held, mode = vertices[charge > 0], modes[known]
+            values = np.vstack([modes[: known + 1, held], log_scale[held]])
+            bins = pair_keys(np.arange(len(values))[:, None], island[held], count)
+            totals = np.bincount(bins.ravel(), values.ravel(), len(values) * count)
+            *_, own, level = totals = totals.reshape(-1, count)
+            mode -= np.einsum("mv,mv->v", modes[:known], self._spread(totals[:known]))
+            norm, least = own - (totals[:known] ** 2).sum(axis=0), 1e-6 * own + 1e-30
+            weight = (norm > least) / np.sqrt(np.maximum(norm, least))
+            mode *= self._spread(weight)
+            log_scale = log_scale - mode * self._spread(level * weight)
+        return ScaleForecast(self.field, log_scale, modes)
 
-            def total(values: Floats, charge: Floats = charge) -> Floats:
-                return group_sum(charge * values[vertices], own, count)
+    @cached_property
+    def _centred(self) -> Floats:
+        return self.log_scale - self._spread(self._island_sum(self.field.mass * self.log_scale))
 
-            mode, least = response.copy(), 1e-6 * total(response) + 1e-30
-            for earlier in modes:
-                mode -= earlier * self._spread(total(earlier))
-            norm = total(mode)
-            mode *= self._spread((norm > least) / np.sqrt(np.maximum(norm, least)))
-            share = total(log_scale) / np.sqrt(np.maximum(norm, least))
-            modes, log_scale = [*modes, mode], log_scale - mode * self._spread(share)
-        return replace(self, log_scale=log_scale, _modes=tuple(modes))
-
-    def _spread(self, per_island: Floats) -> Floats:
-        return per_island if len(per_island) == 1 else per_island[self.field.surface.vertex_island]
+    def _spread(self, per_island: Array) -> Array:
+        """Along the last axis."""
+        if per_island.shape[-1] == 1:
+            return per_island
+        return per_island.take(self.field.surface.vertex_island, axis=-1)
 
     def _island_sum(self, per_vertex: Floats) -> Floats:
         surface = self.field.surface

@@ -9,7 +9,7 @@ from ..._mesh.embedding import dot, outer_sums
 from ..._mesh.surface import Surface
 from ..graph import Graph
 from .facets import borders_of, regions_between
-from .flow import minimum_cut
+from .flow import minimum_cuts
 from .routes import turning_rates
 from .sweeps import distance_graph
 from .tighten import tighten_border
@@ -38,7 +38,7 @@ def thinness(surface: Surface, normals: Floats) -> tuple[Floats, Floats]:
 def upper_side(graph: Graph, along: Floats) -> Bools:
     """The triangles on one side of the rim of one island; none, if it has no two clear sides."""
     surface, size = graph.surface, np.sqrt(graph.surface.areas.sum())
-    side = minimum_cut(surface, graph.costs / size, _PULL * along * surface.areas / size**2)
+    (side,) = minimum_cuts(surface, [(size, _PULL * along * surface.areas / size**2)], graph.costs)
     for own in (True, False):  # each side is one region, and takes in what it surrounds
         count, region = regions_between(surface, borders_of(surface, side))
         side = (region == group_sum(surface.areas * (side == own), region, count).argmax()) == own

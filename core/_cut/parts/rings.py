@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from ..._arrays import Bools, Floats, Ints, group_mean
+from ..._arrays import Bools, Floats, Ints, corner_max, corner_mean, corner_min
 from .body import Body
-from .flow import minimum_cut
+from .flow import minimum_cuts
 from .sweeps import LEVELS, Narrows, Wanted, find_narrows, spread
 
 _BAND = 0.08, 0.12  # in girths: toward the tip, and away from it
 _BRANCH = 0.1  # the slope of the depth under which a triangle is in a side branch
-_CLOSE = 0.1  # in girths
+_CLOSE, _REACH = 0.1, 0.85  # in girths
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Ring:
     area: float
     girth: float
     cuffs: Floats  # the lengths of the island's loops on that side
-    inner: Floats  # girths over its own, at LEVELS distances up to one girth: on that side
+    inner: Floats  # girths over its own, LEVELS to a girth, as far as _REACH: on that side
     outer: Floats  # and on the other
 
     @property
@@ -55,40 +55,42 @@ class Ring:
 def find_rings(body: Body, wanted: Wanted) -> list[Ring]:
     surface = body.graph.surface
     narrows = find_narrows(surface, body.distances, body.image, body.open_rims, wanted)
-    sides = {side.tobytes(): side for one in narrows if (side := _settle(body, one)).any()}
+    bands = [(one.girth, pull) for one in narrows if (pull := _band(body, one)) is not None]
+    cuts = minimum_cuts(surface, bands, body.graph.costs) if bands else []
+    sides = {side.tobytes(): side for side in map(body.filled, cuts) if side.any()}
     return [_measure(body, side) for side in sides.values()]
 
 
-def _settle(body: Body, narrows: Narrows) -> Bools:
-    """The tip's side of the cheapest cut near a level; nothing, if the island ends there."""
-    surface, level, girth = body.graph.surface, narrows.level, narrows.girth
-    corners = narrows.depth[surface.triangles.T]
-    low, high = corners.min(axis=0), corners.max(axis=0)
-    levels = group_mean(corners.mean(axis=0), surface.areas, body.polygon, 0)[body.polygon]
+def _band(body: Body, narrows: Narrows) -> Floats | None:
+    """Each triangle's pull toward the tip, finite near the level; None if the island ends there."""
+    areas, level, girth = body.graph.surface.areas, narrows.level, narrows.girth
+    low, high = narrows.sweep.low, narrows.sweep.high
+    levels = body.by_polygon(corner_mean(narrows.sweep.corners))
     # On a coarse mesh the band has to hold a whole row of faces.
-    crossed = (low <= level) & (high >= level)
-    row = 0.55 * np.median((high - low)[crossed]) if crossed.any() else 0
+    rows = np.sort((high - low)[(low <= level) & (high >= level)])
+    row = 0.55 * (rows[(len(rows) - 1) // 2] + rows[len(rows) // 2]) / 2 if len(rows) else 0
     sources = levels <= max(level - max(_BAND[0] * girth, row), levels.min() * 1.001)
     # A side branch lies all on one level, and would go along unnoticed.
-    in_branch = (high - low < _BRANCH * np.sqrt(surface.areas)) & (levels > level)
+    in_branch = ((high - low) ** 2 < _BRANCH**2 * areas) & (levels > level)
     sinks = ((levels > level + max(_BAND[1] * girth, row)) | in_branch) & ~sources
-    if not sinks.any():
-        return sinks
     # The pull keeps the cut from sliding down a tapering limb.
-    pull = max(narrows.taper, 0) * surface.areas / girth**2
-    pull = np.select([sources, sinks], [np.inf, -np.inf], pull)
-    return body.filled(minimum_cut(surface, body.graph.costs / girth, pull))
+    pull = areas * (max(narrows.taper, 0) / girth**2)
+    pull[sources], pull[sinks] = np.inf, -np.inf
+    return pull if sinks.any() else None
 
 
 def _measure(body: Body, side: Bools) -> Ring:
     surface, border = body.graph.surface, body.border(side)
     girth, rim = surface.edge_lengths(border).sum(), surface.loops.halfedges
-    ring = surface.triangles.ravel()[border]
-    distance = dijkstra(body.distances, indices=ring, min_only=True, limit=2 * girth)
-    levels = np.minimum(distance, 2 * girth)[surface.triangles] / girth * LEVELS
+    ring, reach = surface.triangles.ravel()[border], _REACH * girth
+    limit = min(reach + body.longest_edge, 2 * girth)
+    distance = dijkstra(body.distances, indices=ring, min_only=True, limit=limit)
+    near = np.flatnonzero(corner_max((distance < reach)[surface.triangles]))
+    levels = np.minimum(distance[surface.triangles.take(near, axis=0)], limit) * (LEVELS / girth)
+    areas = surface.areas[near] * [side[near], ~side[near]]
     profiles = [
-        np.convolve(spread(levels, surface.areas * own), np.ones(7) / 7, "valid") / girth**2
-        for own in (side, ~side)
+        np.convolve(profile, np.ones(7) / 7, "valid") / girth**2
+        for profile in spread(corner_min(levels), corner_max(levels), areas)
     ]
     at_ring = max(min(profile[0] for profile in profiles), 0.5 / LEVELS)
     inner, outer = (profile / at_ring + 1e-9 for profile in profiles)

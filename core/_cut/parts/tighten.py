@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ..._arrays import Bools, Floats, Ints, group_mean
+from ..._arrays import Bools, Floats, Ints, group_mean, onward
 from ..graph import Graph, climb
-from .facets import borders_of, regions_between
+from .facets import border_around, regions_between
 from .routes import Steps
 
 _LEAST_WIDTH = 1.6  # of the band to each side, in edges
@@ -27,16 +27,17 @@ def tighten_border(
     of turning by a radian.
     """
     surface = graph.surface
-    border = np.flatnonzero(borders_of(surface, side) & np.repeat(side, 3))
+    border = border_around(surface, side)
     if (along := _positions(graph, border)) is None:
         return side
     length = surface.edge_lengths(border).sum()
     reach = max(width, _LEAST_WIDTH * float(np.median(surface.lengths[border // 3])))
     line = np.flatnonzero(np.isfinite(along))
     offset, _, nearest = dijkstra(distances, True, line, True, limit=reach, min_only=True)
-    offset[surface.triangles[side].ravel()] = -offset[surface.triangles[side].ravel()]
+    offset[surface.triangles.compress(side, axis=0)] *= -1
     along, is_closed = along[np.maximum(nearest, 0)] / length, len(line) == len(border)
-    edges = graph.inner[np.isfinite(offset[np.stack(graph.ends(graph.inner))]).all(axis=0)]
+    in_band = np.isfinite(offset)[surface.triangles]
+    edges = graph.inner[(in_band & onward(in_band)).ravel()[graph.inner]]
     passed = np.abs(np.subtract(*along[np.stack(graph.ends(edges))]))
     passed = np.minimum(passed, 1 - passed) if is_closed else passed
     edges = edges[passed * length < _SHORTCUT * surface.edge_lengths(edges) + reach]
@@ -44,18 +45,31 @@ def tighten_border(
     factors = (1 + _STRAYING * (middle / width) ** 2) * np.exp(-taper * middle / length)
     steps = Steps(graph, edges, graph.costs[edges] * factors, rates)
     found = _cheapest_loop(steps, along) if is_closed else _cheapest_way(graph, steps, along)
+    if np.isin(np.append(found, surface.twin[found]), border).sum() == len(border):
+        return side
     return _side_within(graph, found, side)
+
+
+def follow_line(tail: Ints, head: Ints) -> Ints | None:
+    """The edges in their order, if they make a single line, open or closed."""
+    tails, heads = tail.tolist(), head.tolist()
+    leaving, order = dict(zip(tails, range(len(tails)), strict=True)), list[int]()
+    at = min(set(tails) - set(heads), default=tails[0] if tails else None)
+    while at in leaving:
+        order.append(leaving.pop(at))
+        at = heads[order[-1]]
+    is_single = order and len(order) == len(tails) == len(set(heads))
+    return np.array(order, np.intp) if is_single else None
 
 
 def _positions(graph: Graph, border: Ints) -> Floats | None:
     """How far along the border each vertex is, and NaN off it; None unless it is a single line."""
-    (tail, head), size = graph.ends(border), graph.surface.vertex_count
-    if not len(border) or np.bincount(tail).max() > 1:
+    (tail, head), along = graph.ends(border), np.full(graph.surface.vertex_count, np.nan)
+    if (order := follow_line(tail, head)) is None:
         return None
-    start = np.append(np.setdiff1d(tail, head), tail[0])[0]
-    line = csr_array((graph.surface.edge_lengths(border), (tail, head)), (size, size))
-    along = dijkstra(line, indices=start)
-    return np.where(np.isfinite(along), along, np.nan) if np.isfinite(along[tail]).all() else None
+    along[head[order]] = np.cumsum(graph.surface.edge_lengths(border[order]))
+    along[tail[order[0]]] = 0
+    return along
 
 
 def _cheapest_loop(steps: Steps, along: Floats) -> Ints:

@@ -120,21 +120,29 @@ class _Darter:
     def add_best(self) -> bool:
         """The dart that gains most over its price, where any does. Whether more may follow."""
         busy = self._busy & (self._forecast.variance > self._tolerated)
+        if not busy.any():
+            self.done |= self._busy
+            return False
         self._routes.start_from(self._roots(busy))
         dearest = np.where(self._share > _SMALLEST_HEAD, _DEAREST, np.inf)
         proposals, is_tube = propose_darts(self._routes, self._forecast, dearest)
+        offers = [self._mirrored(proposal) for proposal in proposals]
+        forecasts = self._forecast.with_each([self._from_root(x[0]) for x in offers])
         best, chosen, parted = np.zeros(len(busy)), self.darts & False, busy & False
-        for proposal in proposals:
-            darts, parts, lopsided = self._mirrored(proposal)
+        before, kept = self._forecast.variance + 1e-30, forecasts[:1]
+        for proposal, (darts, parts, lopsided), after in zip(
+            proposals, offers, forecasts, strict=True
+        ):
             surcharge = np.where(parts, _HALVING, 1) * np.where(lopsided, _LOPSIDED, 1)
-            merit = self._merit(darts, is_tube, self._routes.detours(proposal), surcharge) * busy
-            better = merit > best
-            chosen = np.where(better[self._island], darts, chosen)
+            detours = self._routes.detours(proposal)
+            merit = self._merit(darts, before, after.variance, is_tube, detours, surcharge) * busy
+            if (better := merit > best).any():
+                chosen = np.where(better[self._island], darts, chosen)
+                kept = [kept[0].where(better, after) if best.any() else after]
             best, parted = np.maximum(merit, best), np.where(better, parts, parted)
         self.done |= self._busy & (best == 0)
         self._busy = (best > 0) & ~parted & ~self._reaches_hole(chosen)
-        if self._busy.any():
-            self._forecast = self._forecast_with(chosen)
+        self._forecast = kept[0] if kept else self._forecast  # it counts only on the busy islands
         self.darts |= chosen
         return bool(self._busy.any())
 
@@ -144,14 +152,22 @@ class _Darter:
         roots = np.append(outer, part.triangles.ravel()[self.darts])
         return roots[islands[part.vertex_island[roots]]]
 
-    def _forecast_with(self, darts: Bools) -> ScaleForecast:
+    def _from_root(self, darts: Bools) -> Ints:
+        """Their new vertices, in order."""
         vertices = np.unique(self._part.triangles.ravel()[darts])
-        vertices = vertices[self._routes.distance[vertices] > 0]
-        return self._forecast.with_darts(vertices, self._routes.distance[vertices])
+        distance = self._routes.distance[vertices]
+        return vertices[distance > 0][np.argsort(distance[distance > 0], kind="stable")]
 
-    def _merit(self, darts: Bools, is_tube: Bools, detours: Floats, surcharge: Floats) -> Floats:
-        """Zero for a dart that is not wanted."""
-        before, after = self._forecast.variance + 1e-30, self._forecast_with(darts).variance
+    def _merit(
+        self,
+        darts: Bools,
+        before: Floats,
+        after: Floats,
+        is_tube: Bools,
+        detours: Floats,
+        surcharge: Floats,
+    ) -> Floats:
+        """Zero for a dart that is not wanted. It takes the variance from `before` to `after`."""
         cost = group_sum(self._costs[darts], self._island[darts], len(before)) / 2
         price = ((cost + detours) / np.sqrt(self._whole) + _CLUTTER * np.sqrt(self._share)) * _PRICE
         price *= self._goal**2 * surcharge

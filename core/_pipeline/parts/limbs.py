@@ -76,7 +76,7 @@ def _wanted(figure: Figure) -> Wanted:
 def _claim(figure: Figure, ring: Ring) -> float:
     """Above 1, a ring earns a seam."""
     body, share = figure.body, ring.area / figure.whole
-    if share < (_SMALLEST_POCKET if figure.is_hidden(ring) else _SMALLEST):
+    if share < _SMALLEST_POCKET or (share < _SMALLEST and not figure.is_hidden(ring)):
         return 0
     if _is_snout(figure, ring):
         return 0
@@ -129,15 +129,14 @@ def _is_snout(figure: Figure, ring: Ring) -> bool:
     """A nose, a beak or a chin stands out of a face like a limb, but belongs to it."""
     body, share = figure.body, ring.area / figure.whole
     is_bulb = ring.bulge(_neck_reach(share)) > _NECK_BULGE
-    if is_bulb or figure.is_hidden(ring) or len(body.with_image(ring.side)) > 1:
+    if is_bulb or len(body.with_image(ring.side)) > 1 or figure.is_hidden(ring):
         return False
-    points = body.graph.corner_points
-    middles = points.reshape(-1, 3, 3).mean(axis=1)
-    tip, centre = (body.mean(middles, own) for own in (ring.side, ring.side | True))
+    points, tip, centre = body.graph.corner_points, body.mean(body.middles, ring.side), body.centre
     way, offset = unit_vectors(tip - points[ring.border].mean(axis=0)), unit_vectors(tip - centre)
     is_head = share > _HEADS[0] and way[2] > -0.5 and not figure.generation
-    is_ahead = offset @ figure.front > 0.2 and abs(np.cross(offset, figure.front)[2]) < 0.15
-    return bool(is_ahead and way[2] < 0.5 and way @ figure.front > -0.3 and not is_head)
+    front = figure.front
+    is_ahead = offset @ front > 0.2 and abs(offset[0] * front[1] - offset[1] * front[0]) < 0.15
+    return bool(is_ahead and way[2] < 0.5 and way @ front > -0.3 and not is_head)
 
 
 def _vouches(sure: Ring, ring: Ring, on_one_island: bool) -> bool:
@@ -180,8 +179,12 @@ def _is_trunk(figure: Figure, ring: Ring, rings: list[Ring]) -> bool:
 def _is_taken(body: Body, ring: Ring, limb: Ints) -> bool:
     """Whether it lies within a limb, or holds one."""
     areas = body.graph.surface.areas
-    shared, sizes = (np.bincount(limb, areas * own)[1:] for own in (ring.side, 1))
-    return bool((shared > 0.1 * np.minimum(sizes, ring.area)).any())
+    shared = np.bincount(limb[ring.side], areas[ring.side])[1:]
+    if not shared.any():
+        return False
+    return bool(
+        (shared > 0.1 * np.minimum(np.bincount(limb, areas)[1 : len(shared) + 1], ring.area)).any()
+    )
 
 
 def _is_sound(body: Body, side: Bools, ring: Ring) -> bool:
