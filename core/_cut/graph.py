@@ -7,8 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from .._arrays import Bools, Floats, Ints, edge_keys, group_sum
-from .._mesh.embedding import unit_vectors
+from .._arrays import Bools, Floats, Ints, edge_keys
 from .._mesh.gluing import BOUNDARY, following
 from .._mesh.surface import Surface, origins
 
@@ -60,16 +59,6 @@ class Graph:
     def points(self) -> Floats:
         corner = origins(self.surface.triangles.ravel(), np.arange(len(self.costs)))
         return self.corner_points.take(corner, axis=0)
-
-    @cached_property
-    def tangents(self) -> tuple[Floats, Floats]:
-        """Two axes (V, 3) of each vertex's tangent plane."""
-        vertex, corners = self.surface.triangles.ravel(), self.corner_points.reshape(-1, 3, 3)
-        facing = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        sums = [group_sum(np.repeat(x, 3), vertex, self.surface.vertex_count) for x in facing.T]
-        normals = unit_vectors(np.stack(sums, axis=1))
-        x = unit_vectors(np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)]))
-        return x, np.cross(normals, x)
 
     @cached_property
     def inner(self) -> Ints:

@@ -46,6 +46,11 @@ class Embedding:
         vars(shape).update(surface=own)
         return shape
 
+    @property
+    def positions(self) -> Floats:
+        """By vertex (V, 3), in the units of the input."""
+        return self.corners.reshape(-1, 3).take(self.surface.vertex_corners, axis=0)
+
     @cached_property
     def centres(self) -> Floats:
         """Each island's centre of area (I, 3)."""
@@ -82,8 +87,8 @@ class Embedding:
     @cached_property
     def rounding(self) -> Floats:
         """How far a position may be off (I,), in each island's units."""
-        surface, reach = self.surface, corner_max(corner_max(np.abs(self.corners)))
-        return _ROUNDING * group_max(reach, surface.island, surface.island_count) / surface.unit
+        surface, reach = self.surface, corner_max(np.abs(self.positions))
+        return _ROUNDING * group_max(reach, surface.vertex_island, len(surface.unit)) / surface.unit
 
     @property
     def normals(self) -> Floats:
@@ -146,13 +151,8 @@ def unit_vectors(vectors: Floats) -> Floats:
 
 def outer_sums(vectors: Floats, weights: Floats, group: Ints, count: int) -> Array:
     """The sum of weight · v vᵀ (count, 3, 3) over each group."""
-    weighted = vectors * weights[:, None]
-    entries = [group_sum(a * b, group, count) for a in weighted.T for b in vectors.T]
-    return np.stack(entries, axis=1).reshape(-1, 3, 3)
-
-
-def principal_axes(corners: Floats, areas: Floats, group: Ints, count: int) -> Array:
-    """As rows (count, 3, 3), of triangles about the origin; exact for any triangulation."""
-    midpoints = ((corners + onward(corners)) / 2).reshape(-1, 3)
-    moments = outer_sums(midpoints, np.repeat(areas, 3), np.repeat(group, 3), count)
-    return np.linalg.eigh(moments)[1].swapaxes(1, 2)
+    columns, sums = np.ascontiguousarray(vectors.T), np.empty((count, 3, 3))
+    for i, weighted in enumerate(columns * weights):
+        for j in range(i + 1):
+            sums[:, i, j] = sums[:, j, i] = group_sum(weighted * columns[j], group, count)
+    return sums

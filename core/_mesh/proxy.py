@@ -79,12 +79,24 @@ def coarsen(surface: Surface, points: Floats, density: Floats, image: Ints | Non
     other = vertex_images(surface, image)
     density = density.copy()
     density[surface.loops.vertices] = 1
-    cells = _Cells(surface, image)
-    seeds = _choose_seeds(surface.vertex_island, points, density, other)
+    size = surface.vertex_count
+    cells = _Cells(
+        surface, _edge_graph(surface, image), np.full(size, np.inf), *np.full((2, size), -1)
+    )
+    return _grow(cells, _choose_seeds(surface.vertex_island, points, density, other), points, other)
+
+
+def with_vertices(proxy: Proxy, surface: Surface, points: Floats, more: Ints, image: Ints) -> Proxy:
+    """The same, with `more` of the dense surface's vertices kept."""
+    ways = proxy.distance.copy(), proxy.parent.copy(), proxy.vertices[proxy.cell]
+    return _grow(_Cells(surface, proxy.edges, *ways), more, points, vertex_images(surface, image))
+
+
+def _grow(cells: "_Cells", seeds: Ints, points: Floats, other: Ints) -> Proxy:
     for round_ in count():
         cells.add(np.union1d(seeds, other[seeds]))
         proxy, is_unpaired = cells.triangulate(points)
-        seeds = _refinements(surface, proxy, is_unpaired, round_)
+        seeds = _refinements(cells.surface, proxy, is_unpaired, round_)
         if not len(seeds):
             break
     return proxy
@@ -95,10 +107,10 @@ def _choose_seeds(island: Ints, points: Floats, density: Floats, other: Ints) ->
     number = np.arange(len(island))
     leads = (island < island[other]) | ((island == island[other]) & (number <= other))
     free = np.flatnonzero(leads & (density < 1))
-    own, image = points[free], points[other[free]]
+    own, image = (points.take(x, axis=0) for x in (free, other[free]))
     folded = (own + image + np.abs(own - image)) / 2
     order = np.argsort(pair_keys(island[free], _curve_positions(folded), 8**_BITS))
-    free, folded = free[order], folded[order]
+    free, folded = free[order], folded.take(order, axis=0)
     stretch = np.cumsum(run_starts(island[free], np.floor(np.cumsum(density[free])))) - 1
     size = int(stretch.max(initial=-1)) + 1
     middles = np.stack([group_mean(x, density[free], stretch, size) for x in folded.T], axis=1)
@@ -114,18 +126,25 @@ def _curve_positions(points: Floats) -> Ints:
     return np.einsum("ni,i->n", np.take(spaced, voxels), [1, 2, 4])
 
 
-class _Cells:
-    """Grown along the sides of polygons, so that a cut can follow the way to a seed."""
+def _edge_graph(surface: Surface, image: Ints) -> csr_array:
+    """Of the sides of polygons, so that a cut can follow the way to a seed."""
+    noise = 1 + _TIE * np.random.default_rng(0).random(len(image))
+    lengths = alike(surface, image, surface.mollified_lengths.ravel() * noise)
+    lengths[unmatched(surface, image)] *= _UNMATCHED
+    sides, vertex = polygon_sides(surface), surface.triangles.astype(np.int32)
+    ends = vertex.ravel()[sides], onward(vertex).ravel()[sides]
+    return csr_array((lengths[sides], ends), (surface.vertex_count,) * 2)
 
-    def __init__(self, surface: Surface, image: Ints) -> None:
-        self._surface, size = surface, surface.vertex_count
-        noise = 1 + _TIE * np.random.default_rng(0).random(len(image))
-        lengths = alike(surface, image, surface.mollified_lengths.ravel() * noise)
-        lengths *= np.where(unmatched(surface, image), _UNMATCHED, 1)
-        sides, vertex = polygon_sides(surface), surface.triangles.astype(np.int32)
-        ends = vertex.ravel()[sides], onward(vertex).ravel()[sides]
-        self._graph = csr_array((lengths[sides], ends), (size, size))
-        self._distance, (self._parent, self._seed) = np.full(size, np.inf), np.full((2, size), -1)
+
+@dataclass(frozen=True)
+class _Cells:
+    """Their arrays change as seeds are added."""
+
+    surface: Surface
+    _graph: csr_array
+    _distance: Floats
+    _parent: Ints
+    _seed: Ints
 
     def add(self, seeds: Ints) -> None:
         distance, parent, seed = dijkstra(
@@ -140,7 +159,7 @@ class _Cells:
 
     def triangulate(self, points: Floats) -> tuple[Proxy, Bools]:
         """Also the half-edges for which no single twin was found."""
-        surface, is_seed = self._surface, self._parent < 0
+        surface, is_seed = self.surface, self._parent < 0
         cell, vertices = renumbering(is_seed)[self._seed], np.flatnonzero(is_seed)
         a, b, c = (corners := cell[surface.triangles]).T
         survives = (a != b) & (b != c) & (c != a)

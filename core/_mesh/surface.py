@@ -61,6 +61,12 @@ class Surface:
         return corner
 
     @cached_property
+    def diagonals(self) -> Bools:
+        """The half-edges that lie inside a polygon."""
+        beyond = self.polygons[self.twin // 3]
+        return (self.twin != BOUNDARY) & (np.repeat(self.polygons, 3) == beyond)
+
+    @cached_property
     def loops(self) -> Loops:
         return trace_loops(self.triangles, self.twin)
 

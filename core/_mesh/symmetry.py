@@ -7,22 +7,34 @@ one across the plane is itself. Only the sides of polygons are matched, never th
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._arrays import Array, Bools, Floats, Ints, group_max, group_mean, onward, pair_keys
-from .embedding import Embedding, dot, principal_axes
-from .gluing import BOUNDARY, following
+from .._arrays import (
+    Array,
+    Bools,
+    Floats,
+    Ints,
+    corner_max,
+    corner_mean,
+    group_max,
+    group_mean,
+    onward,
+    pair_keys,
+)
+from .embedding import Embedding, dot, norms, outer_sums
+from .gluing import following
 from .surface import Surface
 
 NO_IMAGE = -1
 _TOLERANCE = 2e-3  # of the radius
 _NEAREST = 0.3  # of an edge: how far its image may be off
+_SURE = 10  # times as far as the nearest vertex, for the next to be no rival
 _SAMPLES = 400
 _MOST_VERTICES, _MOST_EDGES = 0.8, 0.55  # a third of the edges may be diagonals that differ
+_IN_PLANE = 20  # the most vertices there, over the root of all
 _POSING = 0.15  # how much a pose may change the typical edge's length
 
 
 def polygon_sides(surface: Surface) -> Bools:
-    polygon = np.repeat(surface.polygons, 3)
-    return (surface.twin == BOUNDARY) | (polygon != polygon[surface.twin])
+    return ~surface.diagonals
 
 
 def mirror_images(shape: Embedding, group: Ints, preferred: Floats) -> Ints:
@@ -30,24 +42,29 @@ def mirror_images(shape: Embedding, group: Ints, preferred: Floats) -> Ints:
 
     Of several planes, the one wins whose normal is most like the first of `preferred` (3, 3).
     """
-    surface, member, count = shape.surface, group[shape.surface.island], int(group.max()) + 1
-    areas = surface.areas * (surface.unit / surface.unit.max())[surface.island] ** 2
-    corners = _normalised(shape.corners, areas, member, count)
-    axes = principal_axes(corners, areas, member, count)
+    surface, count = shape.surface, int(group.max()) + 1
+    member, owner = group[surface.island], group[surface.vertex_island]
+    units = (surface.unit / surface.unit.max()) ** 2
+    masses = surface.vertex_areas * units[surface.vertex_island]
+    points = _normalised(shape.positions, masses, owner, count)
+    # These two terms make the second moments exact, and so alike for any triangulation.
+    middles = corner_mean(points.take(surface.triangles, axis=0))
+    moments = outer_sums(middles, 3 * surface.areas * units[surface.island], member, count)
+    axes = np.linalg.eigh(moments + outer_sums(points, masses, owner, count))[1].swapaxes(1, 2)
     normals = np.concatenate([np.broadcast_to(preferred, axes.shape), axes], axis=1)
-    points, owner = np.empty((surface.vertex_count, 3)), group[surface.vertex_island]
-    points[surface.triangles] = corners
     shares = _mirrored_shares(points, owner, normals)
     liking = np.abs(normals @ preferred.T) @ [0.1, 0.03, 0]
     best = np.arange(count), np.argmax(np.where(shares < _MOST_VERTICES, -1, shares + liking), 1)
+    image = np.full(len(surface.twin), NO_IMAGE, np.intp)
+    if shares.max() < _MOST_VERTICES:
+        return image
     sides = np.flatnonzero(
         polygon_sides(surface) & np.repeat((shares[best] >= _MOST_VERTICES)[member], 3)
     )
-    owner = member[sides // 3]
-    ends = corners.reshape(-1, 3)[np.stack([sides, following(sides)], axis=1)]
-    reflected = _reflect(ends[:, ::-1], normals[best][owner, None])
-    found = match_segments(_apart(ends, owner), _apart(reflected, owner), _TOLERANCE)
-    image = np.full(len(surface.twin), NO_IMAGE, np.intp)
+    ends = surface.triangles.ravel()[np.stack([sides, following(sides)], axis=1)]
+    found = _match_edges(
+        ends, _apart(points, owner), _apart(_reflect(points, normals[best][owner]), owner)
+    )
     image[sides] = np.where(found >= 0, sides[found], NO_IMAGE)
     return _on_symmetric_islands(surface, image)
 
@@ -59,7 +76,7 @@ def topological_images(surface: Surface) -> Ints:
     other = _look_alikes(tail, head, surface.vertex_island)
     # With no symmetry each vertex looks like itself alone, and each edge like its twin.
     moves = (other >= 0) & (other != np.arange(len(other)))
-    if not moves.any():
+    if (np.bincount(surface.vertex_island, moves - 0.3) < 0).all():
         return np.full(len(surface.twin), NO_IMAGE, np.intp)
     image = images_of_edges(surface, other)
     change = np.abs(np.log(surface.edge_lengths(image[sides]) / surface.edge_lengths(sides)))
@@ -73,11 +90,46 @@ def match_segments(ends: Floats, wanted: Floats, tolerance: float) -> Ints:
     from scipy.spatial import KDTree  # slow to import, and seldom needed
 
     if not len(ends):
-        return np.empty(0, np.intp)
+        return np.full(len(wanted), -1, np.intp)
     tree = KDTree(ends.reshape(-1, 6), balanced_tree=False, compact_nodes=False)
     distance, found = tree.query(wanted.reshape(-1, 6), distance_upper_bound=2 * tolerance)
     lengths = np.linalg.norm(wanted[:, 1] - wanted[:, 0], axis=1)
     return np.where(distance <= _NEAREST * lengths + 1e-9, found, -1)
+
+
+def _match_edges(ends: Ints, points: Floats, images: Floats) -> Ints:
+    """As `match_segments` does for the edges (N, 2) and their images, run backward.
+
+    Most vertices have just one other near their image, and their edges need no search.
+    """
+    from scipy.spatial import KDTree
+
+    tree, size = KDTree(points, balanced_tree=False, compact_nodes=False), len(points)
+    distance, other = tree.query(images, 2, distance_upper_bound=2 * _TOLERANCE)
+    is_sure = distance[:, 1] > _SURE * distance[:, 0] + 1e-9
+    (tail, head), distance, other = ends.T, distance[:, 0], other[:, 0].clip(max=size - 1)
+    found = _positions(pair_keys(tail, head, size), pair_keys(other[head], other[tail], size))
+    lengths = norms(points.take(head, axis=0) - points.take(tail, axis=0))
+    is_near = np.hypot(distance[tail], distance[head]) <= np.minimum(
+        _NEAREST * lengths + 1e-9, 2 * _TOLERANCE
+    )
+    is_settled = is_sure[tail] & is_sure[head] & (found >= 0) & is_near
+    doubtful, found = np.flatnonzero(~is_settled & is_near), np.where(is_settled, found, -1)
+    if len(doubtful):
+        is_free = np.ones(len(ends), bool)
+        is_free[found[is_settled]] = False
+        free = np.flatnonzero(is_free)
+        nearest = match_segments(points[ends[free]], images[ends[doubtful, ::-1]], _TOLERANCE)
+        found[doubtful] = np.append(free, -1)[nearest]
+    return found
+
+
+def _positions(keys: Ints, wanted: Ints) -> Ints:
+    """Where each of `wanted` is among the `keys`; or -1."""
+    order, found = np.argsort(keys), np.empty(len(wanted), np.intp)
+    asked = np.argsort(wanted)  # a search in order stays in the cache
+    found[asked] = order[np.searchsorted(keys[order], wanted[asked]).clip(max=len(keys) - 1)]
+    return np.where(keys[found] == wanted, found, -1)
 
 
 def triangle_images(surface: Surface, image: Ints) -> Ints:
@@ -106,10 +158,8 @@ def images_of_edges(surface: Surface, other: Ints) -> Ints:
     """The images of the half-edges, given those of the vertices; -1 where these have none."""
     sides, size = np.flatnonzero(polygon_sides(surface)), surface.vertex_count
     tail, head = surface.triangles.ravel()[sides], onward(surface.triangles).ravel()[sides]
-    keys, wanted = pair_keys(tail, head, size), pair_keys(other[head], other[tail], size)
-    order = np.argsort(keys)
-    found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
-    fits = (keys[found] == wanted) & (other[tail] >= 0) & (other[head] >= 0)
+    found = _positions(pair_keys(tail, head, size), pair_keys(other[head], other[tail], size))
+    fits = (found >= 0) & (other[tail] >= 0) & (other[head] >= 0)
     image = np.full(len(surface.twin), NO_IMAGE, np.intp)
     image[sides[fits]] = sides[found[fits]]
     return image
@@ -128,20 +178,19 @@ def mirrored(flags: Bools, image: Ints) -> Bools:
     return flags[image] & (image != NO_IMAGE)
 
 
-def _normalised(corners: Floats, areas: Floats, group: Ints, count: int) -> Floats:
+def _normalised(points: Floats, masses: Floats, group: Ints, count: int) -> Floats:
     """Each group within the unit ball, about its centre of area."""
-    middles = corners.mean(axis=1)
-    centres = np.stack([group_mean(x, areas, group, count) for x in middles.T], axis=1)
-    offsets = corners - centres[group, None]
-    offsets /= group_max(np.abs(offsets).max(axis=(1, 2)), group, count)[group, None, None]
-    radii = group_max(np.linalg.norm(offsets, axis=2).max(axis=1), group, count)
-    return offsets / radii[group, None, None]
+    centres = np.stack([group_mean(x, masses, group, count) for x in points.T], axis=1)
+    offsets = points - centres.take(group, axis=0)
+    offsets /= group_max(corner_max(np.abs(offsets)), group, count)[group][:, None]
+    return offsets / group_max(norms(offsets), group, count)[group][:, None]
 
 
 def _apart(points: Floats, group: Ints) -> Floats:
     """Unit balls side by side, so that one search serves all groups."""
-    shift = np.stack([3.0 * group, 0 * group, 0 * group], axis=1)
-    return points + shift.reshape(len(group), *[1] * (points.ndim - 2), 3)
+    points = points.copy()
+    points[..., 0].T[:] += 3.0 * group
+    return points
 
 
 def _reflect(points: Floats, normals: Floats) -> Floats:
@@ -182,14 +231,17 @@ def _look_alikes(tail: Ints, head: Ints, island: Ints) -> Ints:
     there are more. Colours are refined as by Weisfeiler and Leman.
     """
     size = len(island)
-    graph = csr_array((np.ones(len(tail)), (tail, head)), (size, size))
-    graph = graph + graph.T
+    graph = csr_array(
+        (np.ones(len(tail)), (tail.astype(np.int32), head.astype(np.int32))), (size, size)
+    )
     colours, classes = _scrambled(island + 1.0), 0
+    most_alone = _IN_PLANE * np.sqrt(np.bincount(island))
     while True:
         for _ in range(8):
-            colours = _scrambled(graph @ colours + 97 * colours)
+            colours = _scrambled(graph @ colours + graph.T @ colours + 97 * colours)
         _, label, sizes = np.unique(colours, return_inverse=True, return_counts=True)
-        if len(sizes) <= classes or len(sizes) > 0.8 * size:
+        is_hopeless = np.bincount(island, sizes[label] == 1) > most_alone
+        if len(sizes) <= classes or len(sizes) > 0.8 * size or is_hopeless.all():
             break
         classes = len(sizes)
     own = np.arange(size)

@@ -7,8 +7,17 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ..._arrays import Bools, Floats, Ints, group_argmax, group_max, group_sum, spans
-from ..._mesh.embedding import dot
+from ..._arrays import (
+    Bools,
+    Floats,
+    Ints,
+    corner_min,
+    group_argmax,
+    group_max,
+    group_sum,
+    run_starts,
+)
+from ..._mesh.embedding import unit_vectors
 from ..._mesh.gluing import BOUNDARY
 from ..graph import Graph, climb
 
@@ -28,22 +37,23 @@ class Steps:
         self.tail, self.head = np.append(a, b)[order], np.append(b, a)[order]
         self.halfedges, self.costs = np.tile(halfedges, 2)[order], np.tile(costs, 2)[order]
         valence = np.bincount(self.tail, minlength=len(rates))
-        self._counts = valence[self.head]
-        before, rank = spans(self._counts)
-        self._after = ((np.cumsum(valence) - valence)[self.head][before] + rank).astype(np.int32)
-        arriving, leaving = (self._headings(graph, at) for at in (self.head, self.tail))
-        turns = np.abs(leaving[self._after] - arriving[before])
+        counts = valence[self.head]
+        self._starts = np.cumsum(np.append(0, counts), dtype=np.int32)
+        shift = ((np.cumsum(valence) - valence)[self.head] - self._starts[:-1]).astype(np.int32)
+        self._after = np.arange(self._starts[-1], dtype=np.int32) + np.repeat(shift, counts)
+        arriving, leaving = _headings(graph, self.tail, self.head)
+        turns = np.abs(leaving.take(self._after) - np.repeat(arriving, counts))
         inner = graph.surface.twin[self.halfedges] != BOUNDARY
-        turns = np.minimum(turns, 2 * np.pi - turns) * (rates[self.head] * inner)[before]
-        self._prices = self.costs[self._after] + turns * inner[self._after]
+        turns = np.minimum(turns, 2 * np.pi - turns) * np.repeat(rates[self.head] * inner, counts)
+        self._prices = self.costs.take(self._after) + turns * inner.take(self._after)
 
-    def search(self, first: Ints, barred: Bools | None = None) -> tuple[Floats, Ints]:
+    def search(self, first: Ints, barred: Bools) -> tuple[Floats, Ints]:
         """The cost of the best way from the `first` steps through each, and the step before."""
-        size, prices = len(self.tail), self._prices
-        if barred is not None:
-            prices = np.where(barred[self._after], np.inf, prices)
-        starts = np.cumsum(np.concatenate([[0], self._counts, [len(first)]]), dtype=np.int32)
-        arcs = np.append(prices, self.costs[first]), np.append(self._after, first.astype(np.int32))
+        size, count = len(self.tail), len(self._after)
+        prices = np.append(self._prices, self.costs[first])
+        prices[:count][barred.take(self._after)] = np.inf
+        starts = np.append(self._starts, np.int32(len(prices)))
+        arcs = prices, np.append(self._after, first.astype(np.int32))
         matrix = csr_array((*arcs, starts), (size + 1, size + 1))
         distance, parent = dijkstra(matrix, indices=size, return_predecessors=True)
         return distance[:-1], np.where(parent[:-1] == size, -1, parent[:-1].clip(-1))
@@ -51,14 +61,33 @@ class Steps:
     def closing_prices(self, step: int) -> Floats:
         """What it costs to turn from each step into this one."""
         prices, arcs = np.full(len(self.tail), np.inf), np.flatnonzero(self._after == step)
-        before = np.searchsorted(np.cumsum(self._counts), arcs, "right")
+        before = np.searchsorted(self._starts[1:], arcs, "right")
         prices[before] = self._prices[arcs] - self.costs[step]
         return prices
 
-    def _headings(self, graph: Graph, at: Ints) -> Floats:
-        """Angles within the tangent plane, since running over a ridge is no turn."""
-        edges, (x, y) = graph.points[self.head] - graph.points[self.tail], graph.tangents
-        return np.arctan2(dot(edges, y[at]), dot(edges, x[at]))
+
+def _headings(graph: Graph, tail: Ints, head: Ints) -> tuple[Floats, Floats]:
+    """Of steps as they arrive and as they leave: angles within the tangent plane, since running
+    over a ridge is no turn. The steps are sorted by tail, and each has its reverse.
+    """
+    starts, vertex = run_starts(tail), graph.surface.triangles
+    used, slot = tail[starts], np.full(graph.surface.vertex_count, int(starts.sum()))
+    slot[used] = np.arange(len(used))
+    slots = slot[vertex]
+    near = np.flatnonzero(corner_min(slots) < len(used))
+    a, b, c = graph.corner_points.reshape(-1, 3, 3).take(near, axis=0).swapaxes(0, 1)
+    slots, facing = slots.take(near, axis=0).ravel(), np.cross(b - a, c - a)
+    sums = [group_sum(np.repeat(x, 3), slots, len(used) + 1)[:-1] for x in facing.T]
+    normals = unit_vectors(np.stack(sums, axis=1))
+    x = unit_vectors(np.cross(normals, np.eye(3).take(np.abs(normals).argmin(axis=1), axis=0)))
+    axes = np.stack([x, np.cross(normals, x)], axis=1)
+    points = graph.corner_points.take(graph.surface.vertex_corners[used], axis=0)
+    edges = points.take(slot[head], axis=0) - points.take(slot[tail], axis=0)
+    arriving, leaving = (
+        np.arctan2(*np.einsum("eki,ei->ke", axes.take(slot[at], axis=0), edges)[::-1])
+        for at in (head, tail)
+    )
+    return arriving, leaving
 
 
 class Routes:

@@ -14,6 +14,8 @@ from ..._arrays import (
     group_min,
     group_sum,
     onward,
+    pair_keys,
+    renumbering,
 )
 from ..._errors import SolveError
 from ..._flatten.factor import Factor
@@ -98,9 +100,14 @@ def _probes(midpoints: Floats, owner: Ints, pixels: int) -> tuple[Ints, Ints]:
     every, side = np.arange(len(owner)), 2 * pixels
     if len(owner) < _MOST_SAMPLES:
         return every, every
-    x, y, z = (2 * midpoints.T + pixels).astype(np.int64)
-    voxel = ((owner.astype(np.int64) * side + x) * side + y) * side + z
-    return np.unique(voxel, return_index=True, return_inverse=True)[1:]
+    x, y, z = (2 * midpoints.T + pixels).astype(np.int32)
+    voxel = pair_keys(owner, (x * side + y) * side + z, side**3)
+    if (size := int(voxel.max()) + 1) > 4 * side**3:
+        return np.unique(voxel, return_index=True, return_inverse=True)[1:]
+    tested = np.empty(size, np.int32)  # a table needs no sorting
+    tested[voxel] = every
+    is_probe = tested[voxel] == every
+    return np.flatnonzero(is_probe), renumbering(is_probe)[tested[voxel]]
 
 
 def _views(front: Floats) -> list[tuple[Floats, int]]:

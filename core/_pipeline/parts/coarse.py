@@ -9,7 +9,7 @@ from ..._arrays import Bools, Floats, Ints, corner_mean, group_any, group_max, g
 from ..._cut.parts.lifting import lift_cuts
 from ..._cut.parts.refit import refit_cuts
 from ..._mesh.embedding import Embedding
-from ..._mesh.proxy import Proxy, coarsen, even_density
+from ..._mesh.proxy import Proxy, coarsen, even_density, with_vertices
 from ..._mesh.surface import Surface
 from ..._mesh.symmetry import NO_IMAGE, images_of_edges, vertex_images
 from .survey import Survey
@@ -35,17 +35,17 @@ def make_proxy(
 def on_proxy(survey: Survey, cuts: Bools, step: Step, costs: Callable[[], Floats]) -> Bools:
     """The `cuts` with those that `step` adds. The real edges for them are chosen by `costs`."""
     surface, proxy = survey.surface, survey.proxy
-    if proxy is not None and (proxy.parent[surface.triangles.ravel()[cuts]] >= 0).any():
-        proxy = make_proxy(survey.shape, survey.image, survey.hard, cuts, survey.layout_area)
     if proxy is None:
         return step(survey, cuts, slice(None))
+    if (proxy.parent[on_cuts := surface.triangles.ravel()[cuts]] >= 0).any():
+        proxy = with_vertices(proxy, surface, survey.shape.points, on_cuts, survey.image)
     coarse, before = _coarse_survey(survey, proxy), proxy.flags(surface, cuts)
     after = step(coarse, before, proxy.triangles)
     if np.array_equal(before, after):
         return cuts
     fixed = _whole_vertices(surface, survey.image, survey.hard, cuts)
     fixed[surface.loops.vertices] = True
-    fixed |= (np.bincount(proxy.cell) == 1)[proxy.cell] & _is_left_whole(surface, proxy)
+    fixed |= _is_left_whole(surface, proxy)
     lifted = lift_cuts(proxy, surface, survey.image, after & ~before, fixed)
     fitted = refit_cuts(survey.graph(surface, costs()), proxy, survey.image, lifted, fixed)
     rough, smooth = (cuts | survey.flags(surface, x, symmetric=False) for x in (lifted, fitted))
@@ -95,7 +95,7 @@ def _detail_density(shape: Embedding) -> Floats:
 
 def _coarse_survey(survey: Survey, proxy: Proxy) -> Survey:
     dense, surface, own = survey.surface, proxy.surface, proxy.halfedges
-    corners = survey.shape.corners.reshape(-1, 3)[dense.vertex_corners[proxy.vertices]]
+    corners = survey.shape.positions[proxy.vertices]
     shape = Embedding(surface, corners[surface.triangles]).numbered_afresh()
     # A thin limb bends sharply on the proxy, and has no crease for all that.
     sharpest = group_max(survey.creasing, proxy.cell[dense.triangles.ravel()], len(corners))

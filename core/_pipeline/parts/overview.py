@@ -44,7 +44,7 @@ class Overview:
 def look_over(whole: Surface, request: Request) -> Overview:
     mesh, front = request.mesh, np.array([*_FRONTS[request.options.front], 0.0])
     shape, objects = (
-        Embedding(whole, mesh.positions[mesh.vertices_of(whole)]),
+        Embedding(whole, mesh.positions.take(mesh.vertices_of(whole), axis=0)),
         _objects(whole, request),
     )
     image: Ints = np.full(len(whole.twin), NO_IMAGE, np.intp)
@@ -64,11 +64,11 @@ def _find_symmetry(shape: Embedding, objects: Ints, front: Floats) -> Ints:
     surface = shape.surface
     axes = np.eye(3)[[1, 0, 2] if front[0] else [0, 1, 2]]  # left to right comes first
     image = mirror_images(shape, objects, axes)
-    searches = (
+    searches = (  # the first is needless where each object is one piece
         lambda rest: mirror_images(rest, np.arange(rest.surface.island_count), axes),
         lambda rest: topological_images(rest.surface),
     )
-    for search in searches:
+    for search in searches[int(objects.max()) + 1 == surface.island_count :]:
         lacking = ~group_any(image != NO_IMAGE, np.repeat(surface.island, 3), surface.island_count)
         if lacking.any():
             own, found = (
