@@ -30,12 +30,15 @@ def seam_graph(surface: Surface, mesh: SourceMesh) -> Graph:
 
 def corner_points(surface: Surface, mesh: SourceMesh) -> Floats:
     """The corners (T, 3, 3) in their island's units, and about a point on it."""
-    vertex = mesh.vertices_of(surface)
-    origin = mesh.positions[origins(surface.island, vertex[:, 0])]
-    points = mesh.positions.take(vertex, axis=0)
-    points -= origin.take(surface.island, axis=0)[:, None]
-    points /= surface.unit[surface.island, None, None]
-    return points
+    return vertex_points(surface, mesh).take(surface.triangles, axis=0)
+
+
+def vertex_points(surface: Surface, mesh: SourceMesh) -> Floats:
+    """The same for the vertices (V, 3)."""
+    vertex = mesh.triangles.ravel()[surface.source_corners.ravel()[surface.vertex_corners]]
+    island, points = surface.vertex_island, mesh.positions.take(vertex, axis=0)
+    origin = mesh.positions[origins(island, vertex)]
+    return (points - origin.take(island, axis=0)) / surface.unit[island, None]
 
 
 def is_diagonal(surface: Surface) -> Bools:

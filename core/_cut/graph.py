@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from .._arrays import Bools, Floats, Ints, edge_keys
 from .._mesh.gluing import BOUNDARY, following
-from .._mesh.surface import Surface, origins
+from .._mesh.surface import Surface
 
 _FREE = 1e-14  # a boundary edge is open already; zero would read as no edge
 
@@ -57,8 +57,7 @@ class Graph:
 
     @cached_property
     def points(self) -> Floats:
-        corner = origins(self.surface.triangles.ravel(), np.arange(len(self.costs)))
-        return self.corner_points.take(corner, axis=0)
+        return self.corner_points.take(self.surface.vertex_corners, axis=0)
 
     @cached_property
     def inner(self) -> Ints:

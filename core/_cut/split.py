@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Points, cross, group_bounds, renumbering, to_uv
+from .._arrays import Bools, Floats, Ints, Points, cross, group_bounds, renumbering, to_uv
 from .._measure.crossings import boundary_crossings, buried_edges
 from .._mesh.surface import Surface
 from .chords import Chords
@@ -22,6 +22,7 @@ _CRUMB, _CRUMB_COST = 0.005, 0.5  # the most that an island under this share of 
 _TILE = 2  # in total areas: an island too long for a square this large wastes what is beyond it
 _WORTH_SPLITTING = 0.05  # of the whole layout
 _MOST_PAIRS = 500
+_MOST_COPIED = 0.6
 _NEIGHBOURS = 12
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
 
@@ -46,12 +47,17 @@ def cuts_between(graph: Graph, points: Points, sizes: Floats, pairs: Ints) -> In
 def _part_pairs(graph: Graph, points: Points, size: Floats, pairs: Ints, overlapping: bool) -> Ints:
     """Search only the islands that have a pair."""
     whole = graph.surface
-    islands = np.bincount(whole.rim_island[pairs[0]], minlength=len(size)) > 0
+    islands = _worth_searching(whole, np.isin(np.arange(len(size)), whole.rim_island[pairs[0]]))
     part, points = graph.only(islands), points[islands[whole.vertex_island]]
     pairs = renumbering(islands[whole.rim_island])[pairs]
     covered = _covered_vertices(part.surface, points, pairs) if overlapping else pairs[:, :0]
     cuts = _chord_cuts(part, points, size[islands], pairs, covered, _CRUMB_COST * overlapping)
     return graph.halfedges_of(islands)[cuts]
+
+
+def _worth_searching(surface: Surface, islands: Bools) -> Bools:
+    """These islands, or all if they are most of the surface: a copy would only take memory."""
+    return islands | (islands[surface.island].mean() > _MOST_COPIED)
 
 
 def _chord_cuts(
@@ -63,9 +69,13 @@ def _chord_cuts(
     # An edge lies half a step past its vertex; a vertex may be the end of a chord itself.
     places = np.hstack([chords.nearest[loops.vertices[pairs]] + 0.5, chords.nearest[covered]])
     owner = np.append(surface.rim_island[pairs[0]], surface.vertex_island[covered[0]])
-    own_pairs = np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner)))
+    own_pairs = np.split(
+        np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner, minlength=len(size)))
+    )
     for island, _, mine in chords.by_island():
         own = own_pairs[island][:: len(own_pairs[island]) // _MOST_PAIRS + 1]
+        if not len(own):
+            continue
         crumb = np.maximum(1 - np.sqrt(chords.areas[mine] / _CRUMB) / size[island], 0)
         costs = chords.costs[mine] + (_PIECE_COST + crumb_cost * crumb) * size[island]
         best, parted = parting_chords(chords.low[mine], chords.high[mine], costs, places[:, own])
@@ -90,11 +100,8 @@ def _covered_vertices(surface: Surface, points: Points, pairs: Ints) -> Ints:
     under = loops.vertices[buried_edges(loops, points[loops.vertices], *pairs)]
     apart = points + 4 * np.abs(points).max() * surface.vertex_island
     corners = apart[surface.triangles]
-    tree = KDTree(
-        to_uv((corners[:, 0] + corners[:, 1] + corners[:, 2]) / 3),
-        balanced_tree=False,
-        compact_nodes=False,
-    )
+    centres = (corners[:, 0] + corners[:, 1] + corners[:, 2]) / 3
+    tree = KDTree(to_uv(centres), balanced_tree=False, compact_nodes=False)
     near = tree.query(to_uv(apart[under]), np.arange(min(_NEIGHBOURS, len(corners))) + 1)[1]
     offsets = corners[near] - apart[under, None, None]
     inside = (cross(offsets, offsets[..., [1, 2, 0]]) > 0).all(axis=2)
@@ -109,8 +116,10 @@ def _edges_around(graph: Graph, triangles: Ints) -> Ints:
     return inner[chosen[inner // 3] | chosen[surface.twin[inner] // 3]]
 
 
-def waste_cuts(graph: Graph, points: Points, sizes: Floats) -> Ints:
-    """On each island, the chord that shrinks the convex hulls most, if that is worth its seam."""
+def waste_cuts(graph: Graph, points: Points, sizes: Floats, among: Bools | bool = True) -> Ints:
+    """On each island `among` these, the chord that shrinks the convex hulls most, if that is worth
+    its seam.
+    """
     size, layout = sizes
     box = group_bounds(points, graph.surface.vertex_island, len(size))[1]
     spare = np.maximum(np.abs(box) ** 2 - _TILE * layout**2, 0) + box.real * box.imag
@@ -119,14 +128,15 @@ def waste_cuts(graph: Graph, points: Points, sizes: Floats) -> Ints:
         _WASTE_COST * (spare - graph.surface.island_sum(graph.surface.areas))
         > _PIECE_COST * size**2
     )
-    wasteful &= spare > _WORTH_SPLITTING * layout**2
+    wasteful &= among & (spare > _WORTH_SPLITTING * layout**2)
     if not wasteful.any():
         return np.empty(0, np.intp)
-    points = points[wasteful[graph.surface.vertex_island]]
-    chords, chosen = Chords(graph.only(wasteful), points), []
-    size, layout = sizes[:, wasteful]
+    islands = _worth_searching(graph.surface, wasteful)
+    points = points[islands[graph.surface.vertex_island]]
+    chords, chosen = Chords(graph.only(islands), points), []
+    size, layout, wasteful = size[islands], layout[islands], wasteful[islands]
     for island, span, mine in chords.by_island():
-        if not len(mine):
+        if not (wasteful[island] and len(mine)):
             continue
         rim, room = points[chords.outer.vertices[span]], partial(_room, layout[island])
         reach = ((rim - rim.mean())[:, None] * _DIRECTIONS.conj()).real
@@ -139,7 +149,7 @@ def waste_cuts(graph: Graph, points: Points, sizes: Floats) -> Ints:
             chosen.append(mine[gain.argmax()])
     if not chosen:
         return np.empty(0, np.intp)
-    return graph.halfedges_of(wasteful)[chords.halfedges(np.array(chosen), np.empty(0, np.intp))]
+    return graph.halfedges_of(islands)[chords.halfedges(np.array(chosen), np.empty(0, np.intp))]
 
 
 def _room(layout: float, reach: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """The log scale on an uncut surface with cones (section 6.4), for any angles from one factor."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -28,7 +30,7 @@ class GraphField:
         self._members = csr_array((np.ones(size), (island, np.arange(size))))
         self.closed = np.bincount(island[rim], minlength=self._members.shape[0]) == 0
         pinned = group_argmax(np.zeros(size), island, len(self.closed))[self.closed]
-        self._problem = Reduced(matrix, island, np.concatenate([rim, pinned]), holes)
+        self._fixed, self._holes = np.concatenate([rim, pinned]), holes
         self.site = np.arange(size)  # the vertex that stands for each; -1 on the rim
         self.site[holes.vertices] = holes.vertices[holes.first][holes.loop]
         self.site[rim] = -1
@@ -51,6 +53,14 @@ class GraphField:
         if len(self.closed) == 1:
             return values - self.mass @ values
         return values - (self._members @ (values.T * self.mass).T)[self.island]
+
+    def drop_factor(self) -> None:
+        """Free its memory. The next solve makes it anew."""
+        self.__dict__.pop("_problem", None)
+
+    @cached_property
+    def _problem(self) -> Reduced:
+        return Reduced(self.matrix, self.island, self._fixed, self._holes)
 
     def _by_vertex(self, per_island: Floats) -> Floats:
         return per_island if len(per_island) == 1 else per_island[self.island]

@@ -10,14 +10,13 @@ from .._arrays import (
     Floats,
     Ints,
     Points,
-    backward,
     components,
     group_any,
     group_sum,
-    onward,
 )
 from .._measure.distortion import island_distortion
 from .._mesh.flat import Flat, make_flat
+from .._mesh.gluing import following
 from .._mesh.loops import Loops
 from .._mesh.partners import partners
 from .._mesh.surface import Surface, origins
@@ -65,10 +64,13 @@ def _defects(
     surface: Surface, points: Points, outer: Loops, partner: Ints, planned: Floats
 ) -> Floats:
     """What each cut vertex lacks of a full turn, on one copy; elsewhere as `planned`."""
-    corners, position = points[surface.triangles], np.arange(len(partner))
-    is_cut = partner != position
-    spans = np.angle((backward(corners) - corners) * (onward(corners) - corners).conj())
-    around = group_sum(spans.ravel(), surface.triangles.ravel(), len(points))[outer.vertices]
+    position, on_rim = np.arange(len(partner)), np.zeros(len(points), bool)
+    is_cut, on_rim[outer.vertices] = partner != position, True
+    corner, at = np.flatnonzero(on_rim[surface.triangles]), surface.triangles.ravel()
+    onward = following(corner)
+    here, ahead, behind = (points[at[c]] for c in (corner, onward, following(onward)))
+    spans = np.angle((behind - here) * (ahead - here).conj())
+    around = group_sum(spans, at[corner], len(points))[outer.vertices]
     count, vertex = components(len(position), position[is_cut], outer.next[partner[is_cut]])
     inner = ~group_any(~is_cut | ~is_cut[outer.previous], vertex, count)
     defects = 2 * np.pi - group_sum(around, vertex, count)
@@ -104,14 +106,19 @@ class ConeMap:
         """The map (V,) of `surface`, unrepaired. On a closed island the angles must sum right."""
         return _extend_seamlessly(self._laplace, self._rim_scale(angles), self.partner)
 
-    def flatten(self, angles: Floats, free_cuts: Bools | None = None) -> Flat:
+    def flatten(
+        self, angles: Floats, free_cuts: Bools | None = None, log_scale: Floats | None = None
+    ) -> Flat:
         """The same at true size, with its cones, and with the vertices of its cuts held.
 
         On islands with `free_cuts` any vertex of a cut may be a cone. They keep true lengths along
         their cuts if that stretches less, which on a piece with creases is often not at all.
+        With the field's `log_scale` for these angles, its factor is not needed.
         """
         surface, outer, partner = self.surface, self._laplace.outer, self.partner
-        points, cones = self.points(angles), np.full(len(self._origin), np.nan)
+        rim = self._rim_scale(angles) if log_scale is None else self._on_rim(log_scale)
+        points = _extend_seamlessly(self._laplace, rim, partner)
+        cones = np.full(len(self._origin), np.nan)
         cones[origins(self._origin, np.arange(len(cones)))[self._cones]] = angles
         if free_cuts is not None and free_cuts.any():
             even = _extend_seamlessly(self._laplace, np.zeros(len(partner)), partner)
@@ -130,8 +137,10 @@ class ConeMap:
         return replace(flat, cones=cones)
 
     def _rim_scale(self, angles: Floats) -> Floats:
-        log_scale = self._field.centred(self._field.log_scale(self._cones, angles))
-        return log_scale[self._origin[self.outer.vertices]]
+        return self._on_rim(self._field.log_scale(self._cones, angles))
+
+    def _on_rim(self, log_scale: Floats) -> Floats:
+        return self._field.centred(log_scale)[self._origin[self.outer.vertices]]
 
 
 class LiveConeMap(ConeMap):

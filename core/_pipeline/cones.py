@@ -14,8 +14,7 @@ from .._cut.cones import (
     marked_sites,
     too_few_cones,
 )
-from .._cut.costs import seam_graph
-from .._cut.graph import Graph
+from .._cut.costs import seam_graph, vertex_points
 from .._cut.levels import Level
 from .._cut.precut import handle_and_crease_cuts
 from .._cut.topology import open_tubes
@@ -39,6 +38,7 @@ _TRUSTED = 0.7  # the share of the real distortion that the prediction must acco
 _MOST_CONES, _MOST_AMONG_SLIVERS = 400, 40
 _SLIVER = 6  # times as long as it is high
 _SLIVERY = 0.25  # the share of slivers among an island's triangles
+_TWO_FACTORS = 100_000  # the most vertices for which the uncut factor is kept beside the cut one
 _LEAST_CLOSED = 3  # cones, as one can take less than a full turn
 
 
@@ -71,12 +71,11 @@ def _flatten_batch(surface: Surface, plan: Plan, request: Request, log: Diagnost
     return [search.meet_goal(cones, aim, own.free_cuts, attempts)]
 
 
-def _precut(surface: Surface, own: Plan, request: Request, log: Diagnostics) -> Graph:
+def _precut(surface: Surface, own: Plan, request: Request, log: Diagnostics) -> Surface:
     if request.options.quarter_turns or request.options.cone_count:
         log.note(surface, own.open_handles, "had too many handles for cones alone to flatten")
-    graph = seam_graph(surface, request.mesh)
-    cuts = handle_and_crease_cuts(graph, own.open_handles, own.unfold_creases)
-    return graph.on(cut_along(surface, cuts)) if len(cuts) else graph
+    cuts = handle_and_crease_cuts(surface, request.mesh, own.open_handles, own.unfold_creases)
+    return cut_along(surface, cuts) if len(cuts) else surface
 
 
 def _distortion_error(flat: Flat) -> Floats:
@@ -105,15 +104,19 @@ def _keep_better(first: Flat, retried: Flat) -> Flat:
 class _ConeSearch:
     """The cones of a batch of islands, all from one factorization."""
 
-    def __init__(self, graph: Graph, plan: Plan, request: Request, log: Diagnostics) -> None:
-        surface = close_seams_at_cones(request.cones, graph.surface, request.mesh.triangles)
+    def __init__(self, seamed: Surface, plan: Plan, request: Request, log: Diagnostics) -> None:
+        surface = close_seams_at_cones(request.cones, seamed, request.mesh.triangles)
         self._surface, self._request, self._log = surface, request, log
-        self._graph, self._plan = graph, plan
+        self._seamed, self._plan = seamed, plan
+        self._tick = partial(request.progress, "Placing cones", 0.2)
         self._may_redo, self._slivery = plan.of(surface).reach_goal, _is_slivery(surface)
         self._most = np.where(self._may_redo & self._slivery, _MOST_AMONG_SLIVERS, _MOST_CONES)
         self._field = ScaleField(surface, choose_outer_loops(surface))
         self._level = Level(
-            self._field, graph.on(surface).points, request.mesh.cut_weights(surface), self._tick
+            self._field,
+            vertex_points(surface, request.mesh),
+            request.mesh.cut_weights(surface),
+            self._tick,
         )
 
     @property
@@ -192,10 +195,13 @@ class _ConeSearch:
         self._tick()
         present = cones.vertex >= 0
         angles = self._enforce_gauss_bonnet(self._fit.best(cones).angles, present)
-        sites, triangles = self._level.sites(cones), self._request.mesh.triangles
-        cut = cut_along(self._graph.surface, cuts_through_cones(self._field, self._graph, sites))
-        cone_map = ConeMap(self._field, cut, sites, triangles)
-        flat = cone_map.flatten(angles[present], free_cuts)
+        sites, mesh = self._level.sites(cones), self._request.mesh
+        log_scale = self._field.log_scale(sites, angles[present])
+        if len(log_scale) > _TWO_FACTORS:
+            self._field.drop_factor()
+        cuts = cuts_through_cones(self._field, seam_graph(self._seamed, mesh), sites)
+        cone_map = ConeMap(self._field, cut_along(self._seamed, cuts), sites, mesh.triangles)
+        flat = cone_map.flatten(angles[present], free_cuts, log_scale)
         return repair_if_near_goal(
             flat, cone_map.outer, cone_map.partner, self._may_redo, self._request
         )
@@ -203,7 +209,7 @@ class _ConeSearch:
     def _only(self, islands: Bools, cones: Cones) -> tuple["_ConeSearch", Cones]:
         if islands.all():
             return self, cones
-        search = _ConeSearch(self._graph.only(islands), self._plan, self._request, self._log)
+        search = _ConeSearch(self._seamed.only(islands), self._plan, self._request, self._log)
         carried, sites = (cones.vertex >= 0) & islands[:, None], self._level.sites(cones)
         kept = islands[self._surface.vertex_island]
         vertices = renumbering(kept)[sites[kept[sites]]]
@@ -232,6 +238,3 @@ class _ConeSearch:
 
     def _note(self, islands: Bools | Ints, predicate: str) -> None:
         self._log.note(self._surface, islands, predicate)
-
-    def _tick(self) -> None:
-        self._request.progress("Placing cones", 0.2)

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from .._arrays import Bools, Ints, group_any
+from .._cut.costs import seam_graph
 from .._cut.graph import Graph
 from .._mesh.flat import Flat
+from .._mesh.source import SourceMesh
 
 CutFinder = Callable[[Graph, Flat, Ints, int], Ints]
 """Takes some islands, their map, their triangles' indices and the round; returns half-edges."""
@@ -15,18 +17,20 @@ CutFinder = Callable[[Graph, Flat, Ints, int], Ints]
 def cut_in_rounds(
     flat: Flat,
     islands: Bools,
-    graph: Graph,
+    mesh: SourceMesh,
     find_cuts: CutFinder,
     rounds: Iterable[int],
     tick: Callable[[], None],
 ) -> Flat:
-    """`graph` is on the chosen `islands` alone. With no cut, this returns `flat` itself."""
+    """Begin with the chosen `islands`. With no cut, this returns `flat` itself."""
     part, mine, pending = flat.only(islands), np.flatnonzero(islands[flat.surface.island]), []
+    graph = seam_graph(part.surface, mesh)
     for round_ in rounds:
         tick()
         cuts = find_cuts(graph, part, mine, round_)
         if not len(cuts):
             break
+        graph = graph.on(part.surface)  # without its caches
         touched = np.isin(part.surface.island, part.surface.island[cuts // 3])
         if part is flat:
             part = flat = flat.cut_along(cuts)

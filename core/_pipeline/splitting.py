@@ -2,14 +2,12 @@
 every cut keeps its matching sides.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, Points, group_any, group_sum
-from .._cut.costs import seam_graph
+from .._arrays import Bools, Ints, group_any, group_sum
 from .._cut.graph import Graph
 from .._cut.split import overlap_cuts, waste_cuts
 from .._measure.distortion import area_distortion, faulty_triangles
@@ -23,7 +21,7 @@ from .plan import Plan
 from .request import Request
 from .rounds import cut_in_rounds
 
-_ROUNDS = 12
+_ROUNDS = 24
 
 
 def split_islands(
@@ -54,24 +52,17 @@ def _split(flat: Flat, for_packing: Bools, whole: Surface, request: Request) -> 
     surface, longest = flat.surface, whole.unit.max()
     total = np.sum(whole.island_sum(whole.areas) * (whole.unit / longest) ** 2)
     total = total / np.maximum(surface.unit / longest, 1e-50) ** 2
-    sizes = np.sqrt([surface.island_sum(surface.areas), total])[:, surface.island]
-    graph, tick = seam_graph(surface, request.mesh), partial(request.progress, "Splitting", 0.4)
+    sizes = np.sqrt([surface.island_sum(surface.areas), total])
 
-    def split(flat: Flat, find_cuts: Callable[[Graph, Points, Floats], Ints], among: Bools) -> Flat:
-        def find(graph: Graph, part: Flat, triangles: Ints, _round: int) -> Ints:
-            return find_cuts(graph, part.points, sizes[:, origins(part.surface.island, triangles)])
+    def find_cuts(graph: Graph, part: Flat, triangles: Ints, _round: int) -> Ints:
+        parent = surface.island[origins(part.surface.island, triangles)]
+        cuts = overlap_cuts(graph, part.points, sizes[:, parent])
+        clear = for_packing[parent]
+        clear[part.surface.island[cuts // 3]] = False
+        return np.append(cuts, waste_cuts(graph, part.points, sizes[:, parent], clear))
 
-        if not among.any():
-            return flat
-        islands = group_any(among, flat.surface.island, len(flat.pose))
-        own = (graph if flat.surface is surface else graph.on(flat.surface)).only(islands)
-        return cut_in_rounds(flat, islands, own, find, range(_ROUNDS), tick)
-
-    clear = split(flat, overlap_cuts, np.ones(len(surface.island), bool))
-    compact = split(clear, waste_cuts, for_packing[surface.island])
-    # New edges can bring to light an overlap that the old boundary did not show.
-    opened = np.flatnonzero(compact.surface.twin != clear.surface.twin) // 3
-    return split(compact, overlap_cuts, np.isin(np.arange(len(surface.island)), opened))
+    every, tick = np.ones(len(flat.pose), bool), partial(request.progress, "Splitting", 0.4)
+    return cut_in_rounds(flat, every, request.mesh, find_cuts, range(_ROUNDS), tick)
 
 
 def _note_missed_goal(flat: Flat, promised: Bools, goal: float, log: Diagnostics) -> None:

@@ -11,7 +11,7 @@ from itertools import count
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints, Points
-from .._cut.costs import corner_points, seam_graph
+from .._cut.costs import corner_points
 from .._cut.graph import Graph
 from .._cut.separate import face_labels, halfway_cuts, patch_cuts
 from .._cut.split import cuts_between, overlap_cuts
@@ -75,9 +75,8 @@ def _split_until_clear(flat: Flat, islands: Bools, find_cuts: CutFinder, request
     """Each round opens an edge for good, so this ends, at worst with single faces."""
     if not islands.any():
         return flat
-    graph = seam_graph(flat.surface.only(islands), request.mesh)
     tick = partial(request.progress, "Checking", 0.8)
-    return cut_in_rounds(flat, islands, graph, find_cuts, count(), tick)
+    return cut_in_rounds(flat, islands, request.mesh, find_cuts, count(), tick)
 
 
 def _part_overlaps(graph: Graph, flat: Flat, _triangles: Ints, round_: int) -> Ints:
