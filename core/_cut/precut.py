@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Bools, Ints, group_sum
+from .._arrays import Bools, Floats, Ints, group_sum
 from .._flatten.outer import choose_outer_loops
 from .._mesh.source import SourceMesh
 from .._mesh.surface import Surface
