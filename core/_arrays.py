@@ -208,3 +208,9 @@ def pairs_within(members: Ints, run: Ints) -> tuple[Ints, Ints]:
     first = np.repeat(np.arange(len(run)), later)
     step = np.arange(len(first)) - np.repeat(np.cumsum(later) - later, later) + 1
     return members[first], members[first + step]
+
+
+def forget(owner: object, *names: str) -> None:
+    """Drop the values of these cached properties, to free their memory."""
+    for name in names:
+        vars(owner).pop(name, None)

@@ -60,7 +60,7 @@ def _measure(shape: Embedding, sides: Ints, island: Ints) -> tuple[Floats, Float
     each island's sizes. The centre tells the two sides of an edge apart in a mirror image.
     """
     count = shape.surface.island_count
-    ends = shape.local.reshape(-1, 3)[np.stack([sides, following(sides)], axis=1)]
+    ends = shape.at(np.stack([sides, following(sides)], axis=1))
     middles = _means(ends[:, 0], shape.surface.polygons[sides // 3])
     ends = np.concatenate([ends, middles[:, None]], axis=1) - _means(ends[:, 0], island)[:, None]
     radii, lengths = (np.linalg.norm(x, axis=1) for x in (ends[:, 0], ends[:, 1] - ends[:, 0]))

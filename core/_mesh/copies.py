@@ -99,7 +99,7 @@ def _matches(
 
 def _ends(shape: Embedding, halfedges: Ints) -> Floats:
     """About the mean of their vertices, and of unit size."""
-    ends = shape.local.reshape(-1, 3)[np.stack([halfedges, following(halfedges)], axis=1)]
+    ends = shape.at(np.stack([halfedges, following(halfedges)], axis=1))
     ends = ends - ends.mean(axis=(0, 1))
     return ends / np.linalg.norm(ends, axis=2).max()
 

@@ -12,12 +12,12 @@ from .._arrays import (
     Floats,
     Ints,
     corner_max,
-    corner_mean,
     group_max,
+    group_mean,
     group_sum,
     onward,
 )
-from .gluing import BOUNDARY
+from .gluing import BOUNDARY, following
 from .surface import Surface
 
 _ROUNDING = 1e-6  # of the largest coordinate: what single precision and text formats lose
@@ -26,14 +26,20 @@ _NEEDLE = np.radians(3)  # a triangle whose normal is less certain takes its nei
 
 @dataclass(frozen=True)
 class Embedding:
+    """What has a value at each corner is not kept, as that would double a large mesh's memory."""
+
     surface: Surface
-    corners: Floats  # (T, 3, 3) positions, in the units of the input
+    positions: Floats  # (V, 3) in the units of the input
+
+    @classmethod
+    def of_corners(cls, surface: Surface, corners: Floats) -> "Embedding":
+        return cls(surface, corners.reshape(-1, 3).take(surface.vertex_corners, axis=0))
 
     def only(self, islands: Bools) -> "Embedding":
         if islands.all():
             return self
-        corners = self.corners.compress(islands[self.surface.island], axis=0)
-        return Embedding(self.surface.only(islands), corners)
+        positions = self.positions.compress(islands[self.surface.vertex_island], axis=0)
+        return Embedding(self.surface.only(islands), positions)
 
     def numbered_afresh(self) -> "Embedding":
         """As its own source, so that any piece cut from it knows its half-edges and islands."""
@@ -46,39 +52,45 @@ class Embedding:
         vars(shape).update(surface=own)
         return shape
 
-    @property
-    def positions(self) -> Floats:
-        """By vertex (V, 3), in the units of the input."""
-        return self.corners.reshape(-1, 3).take(self.surface.vertex_corners, axis=0)
-
     @cached_property
     def centres(self) -> Floats:
         """Each island's centre of area (I, 3)."""
         surface = self.surface
-        middles = corner_mean(self.corners)
-        return np.stack([surface.island_mean(x, surface.areas) for x in middles.T], axis=1)
-
-    @cached_property
-    def local(self) -> Floats:
-        """The corners about their island's centre, in its own units."""
-        island = self.surface.island
-        offsets = self.corners - self.centres.take(island, axis=0)[:, None]
-        return offsets / self.surface.unit[island][:, None, None]
-
-    @cached_property
-    def middles(self) -> Floats:
-        """Of the triangles (T, 3), likewise."""
-        return corner_mean(self.local)
+        by_island = surface.vertex_areas, surface.vertex_island, surface.island_count
+        return np.stack([group_mean(x, *by_island) for x in self.positions.T], axis=1)
 
     @cached_property
     def points(self) -> Floats:
-        """The vertices (V, 3), likewise."""
-        return self.local.reshape(-1, 3).take(self.surface.vertex_corners, axis=0)
+        """The vertices (V, 3) about their island's centre, in its own units."""
+        island = self.surface.vertex_island
+        offsets = self.positions - self.centres.take(island, axis=0)
+        return offsets / self.surface.unit[island][:, None]
 
-    @cached_property
+    @property
+    def local(self) -> Floats:
+        """The same by corner (T, 3, 3)."""
+        return self.points.take(self.surface.triangles, axis=0)
+
+    @property
+    def middles(self) -> Floats:
+        """Of the triangles (T, 3), likewise."""
+        a, b, c = (self.points.take(corner, axis=0) for corner in self.surface.triangles.T)
+        return (a + b + c) / 3
+
+    def at(self, corners: Ints) -> Floats:
+        """The points at some corners, or at the tails of some half-edges."""
+        return self.points.take(self.surface.triangles.take(corners), axis=0)
+
+    def along(self, halfedges: Ints) -> Floats:
+        """These as vectors, in their island's units."""
+        return self.at(following(halfedges)) - self.at(halfedges)
+
+    @property
     def edges(self) -> Floats:
-        """Each half-edge as a vector (3T, 3), in its island's units."""
-        return (onward(self.local) - self.local).reshape(-1, 3)
+        """The same for all half-edges (3T, 3)."""
+        return self.points.take(
+            onward(self.surface.triangles).ravel(), axis=0
+        ) - self.local.reshape(-1, 3)
 
     @cached_property
     def island_areas(self) -> Floats:
@@ -116,13 +128,14 @@ class Embedding:
         here, there = (self.normals.take(side // 3, axis=0) for side in (own, twin[own]))
         axis = np.cross(here, there)
         angles = np.arctan2(norms(axis), dot(here, there) + 1e-300)
-        bends[own] = bends[twin[own]] = np.copysign(angles, dot(axis, self.edges.take(own, axis=0)))
+        bends[own] = bends[twin[own]] = np.copysign(angles, dot(axis, self.along(own)))
         return bends
 
     @cached_property
     def _normals_and_errors(self) -> tuple[Floats, Floats]:
-        surface, edges = self.surface, self.edges.reshape(-1, 3, 3)
-        normals = np.cross(edges[:, 0], edges[:, 1])
+        surface = self.surface
+        a, b, c = (self.points.take(corner, axis=0) for corner in surface.triangles.T)
+        normals = np.cross(b - a, c - b)
         twice_area = norms(normals) + 1e-300
         normals /= twice_area[:, None]
         longest = corner_max(surface.lengths) + 1e-6

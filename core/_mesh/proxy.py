@@ -5,6 +5,7 @@ triangles whose corners lie in three cells then make the Delaunay triangulation 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -17,6 +18,7 @@ from .._arrays import (
     Ints,
     corner_max,
     corner_mean,
+    forget,
     group_argmax,
     group_mean,
     onward,
@@ -48,16 +50,24 @@ class Proxy:
     cell: Ints  # (V,) the proxy's vertex that is nearest
     distance: Floats  # (V,) from that, along edges
     parent: Ints  # (V,) the next vertex on the way there, or -1
-    edges: csr_array  # (V, V) the lengths that `distance` is measured by
+    edges: "Edges"
 
     @property
     def halfedges(self) -> Ints:
         """The dense surface's half-edge between the same two cells, for each of the proxy's."""
         return (3 * self.triangles[:, None] + np.arange(3)).ravel()
 
-    def flags(self, dense: Surface, flags: Bools) -> Bools:
-        """Its half-edges that are flagged on the `dense` surface, all of which it has kept."""
-        own, vertex, size = np.flatnonzero(flags), dense.triangles.ravel(), len(self.vertices)
+    def release(self) -> None:
+        """Free what is large, and can be computed again."""
+        forget(self.edges, "lengths")
+
+    def flags(self, flags: Bools) -> Bools:
+        """Its half-edges that are flagged on the dense surface, all of which it has kept."""
+        own, vertex, size = (
+            np.flatnonzero(flags),
+            self.edges.surface.triangles.ravel(),
+            len(self.vertices),
+        )
         keys = pair_keys(self.cell[vertex[own]], self.cell[vertex[following(own)]], size)
         coarse = self.surface.triangles
         return np.isin(pair_keys(coarse, onward(coarse), size).ravel(), keys)
@@ -75,28 +85,29 @@ def coarsen(surface: Surface, points: Floats, density: Floats, image: Ints | Non
     """`density` (V,) is each vertex's chance to stay. Those with 1 or more do, with the edges
     between them, as does the boundary. With an `image` (3T,), the proxy is as symmetric.
     """
-    image = np.full(len(surface.twin), NO_IMAGE) if image is None else image
+    image = np.broadcast_to(NO_IMAGE, len(surface.twin)) if image is None else image
     other = vertex_images(surface, image)
     density = density.copy()
     density[surface.loops.vertices] = 1
     size = surface.vertex_count
-    cells = _Cells(
-        surface, _edge_graph(surface, image), np.full(size, np.inf), *np.full((2, size), -1)
-    )
+    cells = _Cells(Edges(surface, image), np.full(size, np.inf), *np.full((2, size), -1))
     return _grow(cells, _choose_seeds(surface.vertex_island, points, density, other), points, other)
 
 
-def with_vertices(proxy: Proxy, surface: Surface, points: Floats, more: Ints, image: Ints) -> Proxy:
+def with_vertices(proxy: Proxy, points: Floats, more: Ints) -> Proxy:
     """The same, with `more` of the dense surface's vertices kept."""
-    ways = proxy.distance.copy(), proxy.parent.copy(), proxy.vertices[proxy.cell]
-    return _grow(_Cells(surface, proxy.edges, *ways), more, points, vertex_images(surface, image))
+    edges, ways = (
+        proxy.edges,
+        (proxy.distance.copy(), proxy.parent.copy(), proxy.vertices[proxy.cell]),
+    )
+    return _grow(_Cells(edges, *ways), more, points, vertex_images(edges.surface, edges.image))
 
 
 def _grow(cells: "_Cells", seeds: Ints, points: Floats, other: Ints) -> Proxy:
     for round_ in count():
         cells.add(np.union1d(seeds, other[seeds]))
         proxy, is_unpaired = cells.triangulate(points)
-        seeds = _refinements(cells.surface, proxy, is_unpaired, round_)
+        seeds = _refinements(cells.edges.surface, proxy, is_unpaired, round_)
         if not len(seeds):
             break
     return proxy
@@ -126,29 +137,36 @@ def _curve_positions(points: Floats) -> Ints:
     return np.einsum("ni,i->n", np.take(spaced, voxels), [1, 2, 4])
 
 
-def _edge_graph(surface: Surface, image: Ints) -> csr_array:
-    """Of the sides of polygons, so that a cut can follow the way to a seed."""
-    noise = 1 + _TIE * np.random.default_rng(0).random(len(image))
-    lengths = alike(surface, image, surface.mollified_lengths.ravel() * noise)
-    lengths[unmatched(surface, image)] *= _UNMATCHED
-    sides, vertex = polygon_sides(surface), surface.triangles.astype(np.int32)
-    ends = vertex.ravel()[sides], onward(vertex).ravel()[sides]
-    return csr_array((lengths[sides], ends), (surface.vertex_count,) * 2)
+@dataclass(frozen=True)
+class Edges:
+    """The sides of the dense surface's polygons, so that a cut can follow the way to a seed."""
+
+    surface: Surface
+    image: Ints
+
+    @cached_property
+    def lengths(self) -> csr_array:
+        surface, image = self.surface, self.image
+        noise = 1 + _TIE * np.random.default_rng(0).random(len(image))
+        lengths = alike(surface, image, surface.mollified_lengths.ravel() * noise)
+        lengths[unmatched(surface, image)] *= _UNMATCHED
+        sides, vertex = polygon_sides(surface), surface.triangles.astype(np.int32)
+        ends = vertex.ravel()[sides], onward(vertex).ravel()[sides]
+        return csr_array((lengths[sides], ends), (surface.vertex_count,) * 2)
 
 
 @dataclass(frozen=True)
 class _Cells:
     """Their arrays change as seeds are added."""
 
-    surface: Surface
-    _graph: csr_array
+    edges: Edges
     _distance: Floats
     _parent: Ints
     _seed: Ints
 
     def add(self, seeds: Ints) -> None:
         distance, parent, seed = dijkstra(
-            self._graph, True, seeds, True, limit=self._distance.max(), min_only=True
+            self.edges.lengths, True, seeds, True, limit=self._distance.max(), min_only=True
         )
         won = np.flatnonzero(distance < self._distance)
         self._distance[won], self._seed[won] = distance[won], seed[won]
@@ -159,7 +177,7 @@ class _Cells:
 
     def triangulate(self, points: Floats) -> tuple[Proxy, Bools]:
         """Also the half-edges for which no single twin was found."""
-        surface, is_seed = self.surface, self._parent < 0
+        surface, is_seed = self.edges.surface, self._parent < 0
         cell, vertices = renumbering(is_seed)[self._seed], np.flatnonzero(is_seed)
         a, b, c = (corners := cell[surface.triangles]).T
         survives = (a != b) & (b != c) & (c != a)
@@ -177,7 +195,7 @@ class _Cells:
             source_corners=surface.source_corners[kept],
             polygons=surface.polygons[kept],
         )
-        ways = self._distance, self._parent, self._graph
+        ways = self._distance, self._parent, self.edges
         return Proxy(coarse, vertices, kept, cell, *ways), is_unpaired
 
 

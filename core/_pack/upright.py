@@ -22,7 +22,7 @@ def upright_turns(flat: Flat, corners: Floats, back: Floats) -> Points:
     Level faces are read from the front: `back` is up on a lid, and down on a floor's underside.
     Islands that are LEVEL or UPRIGHT already get quarter turns only.
     """
-    surface, shape = flat.surface, Embedding(flat.surface, corners)
+    surface, shape = flat.surface, Embedding.of_corners(flat.surface, corners)
     height, total = shape.normals[:, 2], surface.island_sum(surface.weights)
     steepness = surface.weights * (1 - height**2).clip(0)
     ups = _in_map(flat, shape, _UP) * steepness

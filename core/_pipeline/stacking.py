@@ -36,7 +36,9 @@ def set_copies_aside(surface: Surface, request: Request) -> tuple[Bools, Copies 
     kept = np.ones(surface.island_count, bool)
     if not request.options.stack or surface.island_count < 2:
         return kept, None
-    found = find_congruent(Embedding(surface, request.corners(surface)), _kinds(surface, request))
+    found = find_congruent(
+        Embedding.of_corners(surface, request.corners(surface)), _kinds(surface, request)
+    )
     kept = found.original == np.arange(surface.island_count)
     if kept.all():
         return kept, None

@@ -16,7 +16,7 @@ from bff_unwrap.core._mesh.symmetry import mirror_images, vertex_images
 def embedded(positions, triangles, polygons=None):
     polygons = np.arange(len(triangles)) if polygons is None else polygons
     surface = split_into_islands(positions, triangles, np.empty((0, 2), int), polygons)[0]
-    return Embedding(surface, positions[triangles.ravel()[surface.source_corners]])
+    return Embedding.of_corners(surface, positions[triangles.ravel()[surface.source_corners]])
 
 
 @pytest.mark.parametrize("make", [rough_meshes.foam, rough_meshes.shell, rough_meshes.damaged])

@@ -166,9 +166,10 @@ class _Walker:
     def _curvatures(self, shape: Embedding) -> tuple[Floats, Points]:
         """Each facet's bending, spread over its area: a mean, and a part in twice the angle."""
         surface, facet = shape.surface, self._facet
-        across = unit_vectors(np.cross(shape.edges, np.repeat(shape.normals, 3, axis=0)))
+        edges = shape.edges
+        across = unit_vectors(np.cross(edges, np.repeat(shape.normals, 3, axis=0)))
         areas, weights = facet_areas(surface, facet), self._bends * surface.lengths.ravel() / 2
         tensor = outer_sums(across, weights, np.repeat(facet, 3), len(areas)) / areas[:, None, None]
-        x, y = unit_vectors(shape.edges[::3]), -across[::3]
+        x, y = unit_vectors(edges[::3]), -across[::3]
         tx, ty = (np.einsum("tij,tj->ti", tensor[facet], axis) for axis in (x, y))
         return (dot(x, tx) + dot(y, ty)) / 2, (dot(x, tx) - dot(y, ty)) / 2 + 1j * dot(x, ty)

@@ -76,7 +76,7 @@ def follow_creases(shape: Embedding, angle: float) -> Bools:
     order = np.argsort(surface.triangles.ravel()[leaving], kind="stable")
     vertex, heading = (
         surface.triangles.ravel()[leaving[order]],
-        unit_vectors(shape.edges[leaving[order]]),
+        unit_vectors(shape.along(leaving[order])),
     )
     a, b = pairs_within(np.arange(len(order)), vertex)
     straight = dot(heading[a], heading[b]) < -np.cos(_STRAIGHT)
@@ -131,7 +131,7 @@ def _is_sculpted(shape: Embedding, facet: Ints, patch: Ints) -> Bools:
     sculpted = (group_sum(convex, patch, count) > _MANY_TIPS) & (flat < _FEW_FLATS)
     for number in np.flatnonzero(sculpted):
         own = patch == number
-        middles = shape.middles[own]
+        middles = corner_mean(shape.points[surface.triangles[own]])
         sculpted[number] = not _is_revolved(middles, shape.normals[own], surface.areas[own])
     return sculpted
 

@@ -5,16 +5,16 @@ import numpy as np
 from ..._arrays import Bools, Ints, edge_keys, group_argmax
 from ..._mesh.gluing import following
 from ..._mesh.proxy import Proxy
-from ..._mesh.surface import Surface
 from ..._mesh.symmetry import NO_IMAGE, polygon_sides
 from ..graph import climb
 
 
-def lift_cuts(proxy: Proxy, dense: Surface, image: Ints, cuts: Bools, fixed: Bools) -> Ints:
+def lift_cuts(proxy: Proxy, cuts: Bools, fixed: Bools) -> Ints:
     """One half-edge of each dense edge on the shortest ways between the seeds that `cuts` join.
 
     Two ways into a cell that meet before its seed go on to it only if it is `fixed`.
     """
+    dense, image = proxy.edges.surface, proxy.edges.image
     own, seed, vertex = (
         np.flatnonzero(cuts),
         proxy.surface.triangles.ravel(),

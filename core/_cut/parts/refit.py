@@ -29,11 +29,11 @@ _LEAST_WIDTH, _MOST_WIDTH = 3, 9  # in edges
 _STRAYING = 0.15  # what an edge costs more a whole width away
 
 
-def refit_cuts(graph: Graph, proxy: Proxy, image: Ints, cuts: Ints, fixed: Bools) -> Ints:
+def refit_cuts(graph: Graph, proxy: Proxy, cuts: Ints, fixed: Bools) -> Ints:
     """The same network of half-edges. It meets no other `fixed` vertices than before, but that a
     crossing of the mirror plane may slide along it.
     """
-    router = _Router(graph, proxy, image, fixed)
+    router = _Router(graph, proxy, fixed)
     held = router.hold_loops(cuts, fixed & False)
     cuts = router.reroute(cuts, held)
     # A closed ring has to be held somewhere, and so is routed again, held elsewhere.
@@ -53,8 +53,8 @@ class _Branches:
 
 
 class _Router:
-    def __init__(self, graph: Graph, proxy: Proxy, image: Ints, fixed: Bools) -> None:
-        surface = graph.surface
+    def __init__(self, graph: Graph, proxy: Proxy, fixed: Bools) -> None:
+        surface, image = graph.surface, proxy.edges.image
         self._graph, self._proxy, self._image, self._fixed = graph, proxy, image, fixed
         self._other, self._rates = vertex_images(surface, image), turning_rates(graph)
         in_plane = (image == surface.twin) & (image != NO_IMAGE)
@@ -125,7 +125,7 @@ class _Router:
         sources = np.flatnonzero(branches.of_vertex >= 0)
         limit = self._widths[sources].max()
         offset, _, nearest = dijkstra(
-            self._proxy.edges, True, sources, True, limit=limit, min_only=True
+            self._proxy.edges.lengths, True, sources, True, limit=limit, min_only=True
         )
         offset /= self._widths[nearest.clip(0)]
         barred = self._fixed | (on_cut & (branches.of_vertex < 0)) | (offset > 1)

@@ -7,9 +7,7 @@ from ..._arrays import (
     Floats,
     Ints,
     backward,
-    corner_max,
     corner_mean,
-    corner_min,
     group_max,
     group_min,
     group_sum,
@@ -36,7 +34,9 @@ def visibility(shape: Embedding, objects: Ints, front: Floats) -> Floats:
     """
     owner, count = objects[shape.surface.island], int(objects.max()) + 1
     pixels = int(np.clip(_PIXELS[1] / np.sqrt(count), *_PIXELS))
-    corners = _in_unit_cubes(shape.corners, owner, count) * (pixels / np.sqrt(3) - 1)
+    vertices = _in_unit_cubes(shape.positions, objects[shape.surface.vertex_island], count)
+    corners = (vertices * (pixels / np.sqrt(3) - 1)).astype(np.float32)
+    corners = corners.take(shape.surface.triangles, axis=0)
     samples, triangle = _samples(corners)
     midpoints = ((corners + onward(corners)) / 2).reshape(-1, 3)
     probes, probe = _probes(midpoints, np.repeat(owner, 3), pixels)
@@ -52,7 +52,7 @@ def visibility(shape: Embedding, objects: Ints, front: Floats) -> Floats:
         slack = 0.6 + 0.5 / np.maximum(np.abs(_along(normals, frame[2])), 0.4)
         seen += weight * (depth[split:] > nearest[cells[split:]] - slack)
         total += weight
-    return (seen.astype(float) / total)[probe]
+    return (seen / total)[probe]
 
 
 def blurred(shape: Embedding, per_triangle: Floats, proxy: Proxy | None) -> Floats:
@@ -125,18 +125,18 @@ def _frame(turn: float, rise: float) -> Floats:
     return np.array([[-np.sin(turn), np.cos(turn), 0], up, toward])
 
 
-def _in_unit_cubes(corners: Floats, group: Ints, count: int) -> Floats:
+def _in_unit_cubes(points: Floats, group: Ints, count: int) -> Floats:
     """Each group about the origin, with its longest side 1."""
-    low = np.stack([group_min(x, group, count) for x in corner_min(corners).T], axis=1)
-    high = np.stack([group_max(x, group, count) for x in corner_max(corners).T], axis=1)
-    offsets = corners - ((low + high) / 2).take(group, axis=0)[:, None]
-    return offsets / (high - low).max(axis=1)[group][:, None, None]
+    low = np.stack([group_min(x, group, count) for x in points.T], axis=1)
+    high = np.stack([group_max(x, group, count) for x in points.T], axis=1)
+    offsets = points - ((low + high) / 2).take(group, axis=0)
+    return offsets / (high - low).max(axis=1)[group][:, None]
 
 
 def _samples(corners: Floats) -> tuple[Floats, Ints]:
     """Points strewn evenly over the triangles, and the triangle of each."""
     sides = corners[:, 1:] - corners[:, :1]
-    ends = np.cumsum(norms(np.cross(sides[:, 0], sides[:, 1])) / 2)
+    ends = np.cumsum(norms(np.cross(sides[:, 0], sides[:, 1])) / 2, dtype=float)
     count = int(min(_SAMPLES_PER_PIXEL * ends[-1], _MOST_SAMPLES)) + 1
     triangle = np.searchsorted(ends, (np.arange(count) + 0.5) * ends[-1] / count)
     a, b = np.random.default_rng(0).random((count, 2)).T

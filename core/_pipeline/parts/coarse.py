@@ -38,16 +38,16 @@ def on_proxy(survey: Survey, cuts: Bools, step: Step, costs: Callable[[], Floats
     if proxy is None:
         return step(survey, cuts, slice(None))
     if (proxy.parent[on_cuts := surface.triangles.ravel()[cuts]] >= 0).any():
-        proxy = with_vertices(proxy, surface, survey.shape.points, on_cuts, survey.image)
-    coarse, before = _coarse_survey(survey, proxy), proxy.flags(surface, cuts)
+        proxy = with_vertices(proxy, survey.shape.points, on_cuts)
+    coarse, before = _coarse_survey(survey, proxy), proxy.flags(cuts)
     after = step(coarse, before, proxy.triangles)
     if np.array_equal(before, after):
         return cuts
     fixed = _whole_vertices(surface, survey.image, survey.hard, cuts)
     fixed[surface.loops.vertices] = True
     fixed |= _is_left_whole(surface, proxy)
-    lifted = lift_cuts(proxy, surface, survey.image, after & ~before, fixed)
-    fitted = refit_cuts(survey.graph(surface, costs()), proxy, survey.image, lifted, fixed)
+    lifted = lift_cuts(proxy, after & ~before, fixed)
+    fitted = refit_cuts(survey.graph(surface, costs()), proxy, lifted, fixed)
     rough, smooth = (cuts | survey.flags(surface, x, symmetric=False) for x in (lifted, fitted))
     # A path that is straightened can slip over a thin handle.
     slipped = (_topology(survey.cut(smooth)) != _topology(coarse.cut(after))).any(axis=0)
@@ -95,10 +95,10 @@ def _detail_density(shape: Embedding) -> Floats:
 
 def _coarse_survey(survey: Survey, proxy: Proxy) -> Survey:
     dense, surface, own = survey.surface, proxy.surface, proxy.halfedges
-    corners = survey.shape.positions[proxy.vertices]
-    shape = Embedding(surface, corners[surface.triangles]).numbered_afresh()
+    positions = survey.shape.positions[proxy.vertices]
+    shape = Embedding(surface, positions).numbered_afresh()
     # A thin limb bends sharply on the proxy, and has no crease for all that.
-    sharpest = group_max(survey.creasing, proxy.cell[dense.triangles.ravel()], len(corners))
+    sharpest = group_max(survey.creasing, proxy.cell[dense.triangles.ravel()], len(positions))
     sharpest = sharpest[surface.triangles]
     return replace(
         survey,
@@ -106,7 +106,7 @@ def _coarse_survey(survey: Survey, proxy: Proxy) -> Survey:
         image=_coarse_images(survey, proxy),
         **{n: getattr(survey, n)[proxy.triangles] for n in ("hard", "exact", "seen", "guarded")},
         facet=np.unique(survey.facet[proxy.triangles], return_inverse=True)[1],
-        firm=proxy.flags(dense, survey.firm),
+        firm=proxy.flags(survey.firm),
         edge_seen=survey.edge_seen[own],
         creasing=np.minimum(np.abs(shape.bends), np.minimum(sharpest, onward(sharpest)).ravel()),
         paint=np.maximum(survey.paint[own], survey.paint[own][surface.twin] * (surface.twin >= 0)),

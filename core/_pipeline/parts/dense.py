@@ -37,10 +37,10 @@ def flatten_to_goal(survey: Survey, kept: list[Flat], part: Surface, request: Re
     chosen, density = _choose_dense(survey, part)
     if not chosen.any():
         return relax_to_goal(survey, joined([*kept, flatten_freely(part)]), request)
+    survey.release()
     dense = part.only(chosen)
-    places = np.empty((dense.vertex_count, 3))
-    places[dense.triangles] = survey.shape.local[dense.source_corners[:, 0] // 3]
-    proxy = coarsen(dense, places, density[chosen[part.vertex_island]])
+    proxy = coarsen(dense, survey.points(dense), density[chosen[part.vertex_island]])
+    proxy.release()
     free = flatten_freely(joined_surfaces([part.only(~chosen), proxy.surface]))
     flat, amounts = relax_and_separate(survey, joined([*kept, free]), request)
     is_proxy = np.arange(len(amounts)) >= len(amounts) - dense.island_count

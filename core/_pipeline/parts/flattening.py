@@ -116,7 +116,7 @@ def relax_and_separate(survey: Survey, flat: Flat, request: Request) -> tuple[Fl
             break
         amounts = _raise_amounts(flat, loose, amounts, AIM * goal)
     places, gaps = (
-        survey.shape.local[surface.source_corners[:, 0] // 3],
+        survey.shape.at(surface.source_corners),
         survey.gaps[surface.source_islands],
     )
     return separate_borders(
@@ -190,7 +190,7 @@ def _map_to_strips(
 def _is_turned(survey: Survey, tubes: Surface, is_rim: Bools) -> Bools:
     """Whether the rims have no corners, as if they came from a lathe."""
     rims = tubes.loops.only(is_rim)
-    headings = unit_vectors(survey.shape.edges[tubes.source_corners.ravel()[rims.halfedges]])
+    headings = unit_vectors(survey.shape.along(tubes.source_corners.ravel()[rims.halfedges]))
     cornered = dot(headings, headings[rims.previous]) < np.cos(_CORNER)
     return ~group_any(cornered, tubes.vertex_island[rims.vertices], tubes.island_count)
 

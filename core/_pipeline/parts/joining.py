@@ -61,7 +61,7 @@ def hinge(survey: Survey, flat: Flat, request: Request) -> Flat:
         return flat
     longest = np.sqrt(survey.layout_area[piece] / _COVERAGE)
     limits = straight, survey.crumb[piece], longest, survey.gaps[piece]
-    patches = Patches(surface, flat.points, survey.graph(surface).points, mate, *limits)
+    patches = Patches(surface, flat.points, survey.points(surface), mate, *limits)
     uncut = origins(surface.triangles, survey.surface.triangles.ravel()[surface.source_corners])
     junctions = Junctions(patches, uncut, survey.shape.vertex_normals)
     tick = partial(request.progress, "Joining faces", 0.5)
@@ -119,7 +119,7 @@ def _stand_on_axis(survey: Survey, flat: Flat, among: Bools) -> Flat:
     # A reflection in the line at angle t takes z to exp(2it) conj(z).
     axis = np.exp(0.5j * np.angle(group_sum(weights * points * points[other], island, count)))
     points = points * (1j / axis)[island]
-    positions = survey.graph(surface).points
+    positions = survey.points(surface)
     rising = group_sum(
         weights * points.imag * (positions[:, 2] + 0.1 * positions[:, 1]), island, count
     )

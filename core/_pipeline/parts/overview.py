@@ -44,12 +44,16 @@ class Overview:
 def look_over(whole: Surface, request: Request) -> Overview:
     mesh, front = request.mesh, np.array([*_FRONTS[request.options.front], 0.0])
     shape, objects = (
-        Embedding(whole, mesh.positions.take(mesh.vertices_of(whole), axis=0)),
+        Embedding(
+            whole, mesh.positions.take(mesh.vertices_of(whole).take(whole.vertex_corners), axis=0)
+        ),
         _objects(whole, request),
     )
     image: Ints = np.full(len(whole.twin), NO_IMAGE, np.intp)
     if request.options.symmetry:
         image = _find_symmetry(shape, objects, front)
+    if (image == NO_IMAGE).all():
+        image = np.broadcast_to(np.intp(NO_IMAGE), len(image))  # which takes no memory
     rim, is_seam = whole.loops.halfedges, np.zeros(len(image), bool)
     is_seam[rim] = np.isin(mesh.halfedge_keys(whole, rim), mesh.pair_keys(mesh.seams))
     units = np.maximum(whole.unit / whole.unit.max(), 1e-50)

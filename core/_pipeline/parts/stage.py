@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ..._arrays import Bools, Ints, group_any
+from ..._arrays import Bools, Ints, forget, group_any
 from ..._errors import SolveError
 from ..._measure.distortion import area_distortion
 from ..._mesh.copies import Copies, find_copies
@@ -53,13 +53,21 @@ def cut_into_parts(
 def _cut_pieces(whole: Surface, chosen: Bools, request: Request) -> Flat:
     """Of identical pieces, only one is worked on."""
     request.progress("Finding parts", 0.15)
-    pieces = look_over(whole, request).only(chosen)
-    copies = find_copies(pieces.shape, pieces.image)
-    survey = survey_pieces(pieces.only(~copies.is_copy), request)
+    survey, pieces, copies = _survey_originals(whole, chosen, request)
     flat = _flatten_parts(survey, _find_borders(survey, request), request)
     flat = hinge(survey, flat, request)
     flat = pose_islands(survey, split_parts(survey, flat, request))
-    return repair(_on_all_copies(flat, pieces.shape.surface, copies))
+    return repair(_on_all_copies(flat, pieces, copies))
+
+
+def _survey_originals(
+    whole: Surface, chosen: Bools, request: Request
+) -> tuple[Survey, Surface, Copies]:
+    pieces = look_over(whole, request).only(chosen)
+    copies = find_copies(pieces.shape, pieces.image)
+    survey = survey_pieces(pieces.only(~copies.is_copy), request)
+    forget(pieces.shape.surface, "cotangents", "curvature", "unsigned_curvature")
+    return survey, pieces.shape.surface, copies
 
 
 def _cut_stubborn_parts(flat: Flat, request: Request) -> Flat:

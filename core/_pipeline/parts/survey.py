@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._arrays import Bools, Floats, Ints, group_any, group_argmax, group_mean
+from ..._arrays import Bools, Floats, Ints, forget, group_any, group_argmax, group_mean
 from ..._cut.graph import Graph
 from ..._cut.parts.facets import borders_of, facet_areas
 from ..._mesh.embedding import Embedding
@@ -111,16 +111,21 @@ class Survey:
         return self._last_cut[0][1]
 
     def graph(self, part: Surface, costs: Floats | None = None) -> Graph:
-        own, corners = part.source_corners.ravel(), self.shape.local.reshape(-1, 3)
-        costs = self.costs if costs is None else costs
-        if part.source_corners is self.surface.source_corners:
-            return Graph(part, costs, corners)
-        return Graph(part, costs[own], corners.take(own, axis=0))
+        own, costs = part.source_corners.ravel(), self.costs if costs is None else costs
+        is_whole = part.source_corners is self.surface.source_corners
+        return Graph(part, costs if is_whole else costs[own], self.shape.at(own))
 
     def points(self, part: Surface) -> Floats:
         """Where the vertices of `part` are."""
-        corners = part.source_corners.ravel()[part.vertex_corners]
-        return self.shape.local.reshape(-1, 3).take(corners, axis=0)
+        return self.shape.at(part.source_corners.ravel()[part.vertex_corners])
+
+    def release(self) -> None:
+        """Free what is large, and can be computed again."""
+        if self.proxy is not None:
+            self.proxy.release()
+        forget(self, "avoid", "costs")
+        forget(self.shape, "bends", "_normals_and_errors")
+        forget(self.surface, "cotangents", "curvature", "unsigned_curvature", "weights")
 
     def flags(self, part: Surface, halfedges: Ints, symmetric: bool = True) -> Bools:
         """Both sides of these half-edges of `part`, and their mirror images."""

@@ -23,11 +23,12 @@ def survey_pieces(pieces: Overview, request: Request) -> Survey:
     firm = _firm_edges(shape, request) | (pieces.echoes_seam & (surface.twin != BOUNDARY))
     facet = find_facets(shape, firm)
     hard, exact = find_hard_regions(shape, facet)
-    proxy = make_proxy(shape, image, hard, firm, pieces.layout_area)
-    seen, crowded, facing = _blur_views(shape, pieces.seen, pieces.front, proxy)
+    own = shape.numbered_afresh()
+    proxy = make_proxy(own, image, hard, firm, pieces.layout_area)
+    seen, crowded, facing = _blur_views(own, pieces.seen, pieces.front, proxy)
     plain = _ON_FRONT if pieces.front.any() else 0
     return Survey(
-        shape=shape.numbered_afresh(),
+        shape=own,
         image=image,
         facet=facet,
         hard=hard,
@@ -36,7 +37,7 @@ def survey_pieces(pieces: Overview, request: Request) -> Survey:
         guarded=~hard * facing * np.interp(crowded, [0.7, 2], [plain, 1]),
         firm=firm,
         edge_seen=pieces.seen,
-        creasing=np.abs(shape.bends),
+        creasing=np.abs(shape.bends).astype(np.float32),
         paint=_paint(surface, image, request),
         layout_area=pieces.layout_area,
         gaps=pieces.gaps,
@@ -88,6 +89,6 @@ def _firm_edges(shape: Embedding, request: Request) -> Bools:
 def _paint(surface: Surface, image: Ints, request: Request) -> Floats:
     """Per half-edge, the weight of the group that cuts are to avoid."""
     if request.mesh.avoid is None:
-        return np.zeros(len(surface.twin))
+        return np.broadcast_to(0.0, len(surface.twin))
     weights = request.mesh.avoid[request.mesh.vertices_of(surface)]
     return alike(surface, image, np.maximum(weights, onward(weights)).ravel())
