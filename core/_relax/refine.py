@@ -23,7 +23,7 @@ _NEAR_RIM = (
     1,
     0.3,
     0.15,
-)  # the density, ring by ring, so that the proxy's triangles grow by degrees
+)  # the density, ring by ring
 _STOP = Stop(steps=8, tolerance=1e-2)
 _SOFTNESS = 0.3
 
