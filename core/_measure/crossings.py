@@ -40,11 +40,15 @@ def move_inward(loops: Loops, rim: Points, share: float, most: Floats | float = 
     Edges that only touch so come apart, and edges that lie on one another cross.
     """
     leaving = rim[loops.next] - rim
+    length = np.abs(leaving)
+    leaving *= 1 / (length + 1e-300)
     arriving = leaving[loops.previous]
-    turn = np.angle(leaving * arriving.conj())
-    turn[turn > np.pi - share] = -np.pi  # the tip of a closed slit
-    inward = 1j * np.exp(1j * (np.angle(arriving) + turn / 2))
-    sliver = np.minimum(share * np.minimum(np.abs(leaving), np.abs(arriving)), most)
+    turn = leaving * arriving.conj()
+    to_left = turn.imag > share * (turn.real < 0)  # at the tip of a closed slit it is to the right
+    # Both terms lie along the bisector, and where one vanishes the other does not.
+    inward = 1j * (arriving + leaving) + np.where(to_left, 1, -1) * (leaving - arriving)
+    sliver = np.minimum(share * np.minimum(length, length[loops.previous]), most)
+    sliver /= np.abs(inward) + 1e-300
     return rim + inward * sliver * (1 + np.random.default_rng(0).random(len(rim)))
 
 

@@ -89,17 +89,27 @@ def add_contacts(
     rim = points[loops.vertices]
     steps = rim[loops.next] - rim
     vertex, edge = _near_pairs(rim, steps, surface.vertex_island[loops.vertices])
-    local = (rim[vertex] - rim[edge]) / np.where(steps == 0, 1, steps)[edge]
     excused = excused[islands[surface.rim_island]]
-    depth = np.where(excused[vertex] & excused[edge], 1, 1e-3)
-    facing = (local.imag < depth) & (np.abs(local.real - 0.5) < 0.7)
-    facing &= (vertex != edge) & (vertex != loops.next[edge])
-    facing &= ((rim[loops.next] - rim[loops.previous])[vertex] * steps[edge].conj()).real < 0
-    vertex, edge, under = vertex[facing], edge[facing], local.imag[facing]
+    vertex, edge, under = _facing(loops, rim, excused, vertex, edge)
     gap = _GAP * np.minimum(np.abs(steps[edge]), loops.dual(np.abs(steps))[vertex]) + 1e-30
     least = np.where(under > 1e-3, -under * np.abs(steps[edge]) / gap, 1)
     scale = (surface.edge_lengths(loops.halfedges) / (np.abs(steps) + 1e-30))[edge]
     return add_springs(energy, loops, rim, np.stack([vertex, edge]), gap, least, scale)
+
+
+def _facing(
+    loops: Loops, rim: Points, excused: Bools, vertex: Ints, edge: Ints
+) -> tuple[Ints, Ints, Floats]:
+    """The distinct pairs that face each other, and how far under its edge each vertex is."""
+    steps = rim[loops.next] - rim
+    opposed = (loops.dual(steps)[vertex] * steps[edge].conj()).real < 0
+    keys = pair_keys(vertex[opposed], edge[opposed], len(rim))
+    vertex, edge = np.divmod(np.unique(keys), len(rim))
+    local = (rim[vertex] - rim[edge]) / np.where(steps == 0, 1, steps)[edge]
+    depth = np.where(excused[vertex] & excused[edge], 1, 1e-3)
+    facing = (local.imag < depth) & (np.abs(local.real - 0.5) < 0.7)
+    facing &= (vertex != edge) & (vertex != loops.next[edge])
+    return vertex[facing], edge[facing], local.imag[facing]
 
 
 def add_springs(
@@ -141,10 +151,10 @@ def _near_pairs(rim: Points, steps: Points, island: Ints) -> tuple[Ints, Ints]:
     ends, middles = (to_uv((z - low[island]) * scale + 9 * island) for z in (rim, rim + steps / 2))
     count = min(_NEIGHBOURS, len(rim))
     own = np.repeat(np.arange(len(rim)), count)
-    edges, vertices = KDTree(middles).query(ends, count)[1], KDTree(ends).query(middles, count)[1]
-    keys = np.union1d(
-        pair_keys(own, edges.ravel(), len(rim)), pair_keys(vertices.ravel(), own, len(rim))
+    edges, vertices = (
+        KDTree(among, balanced_tree=False, compact_nodes=False).query(at, count)[1]
+        for among, at in ((middles, ends), (ends, middles))
     )
-    vertex, edge = np.divmod(keys, len(rim))
+    vertex, edge = np.append(own, vertices), np.append(edges, own)
     same = island[vertex] == island[edge]
     return vertex[same], edge[same]

@@ -13,8 +13,7 @@ from .._flatten.laplace import principal
 from .energy import Energy
 from .links import NO_LINKS, Links
 
-_MEMORY = 5
-_HALVINGS = 12
+_MEMORY = 3
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,7 @@ class Stop:
     tolerance: float  # the share of its energy that a piece must gain in a step, to go on
     floor: Floats | float = 0  # by piece, energy that is added to it for that
     stragglers: float = 0  # the share of the unknowns that may be left to a later descent
+    halvings: int = 12  # of one step
 
 
 def descend(
@@ -52,8 +52,9 @@ def descend(
     gradient = unknowns.gather(energy.gradient(state.slopes))
     total, last_gain = np.zeros(len(gradient), complex), np.full(count, np.inf)
     for _ in range(stop.steps):
-        direction, before = -memory.apply(gradient, solve), state.total
-        step = state.advance(unknowns.spread(direction), memory.dot(gradient, direction))
+        direction, before = memory.direction(gradient, solve), state.total
+        move, slope = unknowns.spread(direction), memory.dot(gradient, direction)
+        step = state.advance(move, slope, stop.halvings)
         direction *= memory.spread(step)
         total += direction
         gradient, previous = unknowns.gather(energy.gradient(state.slopes)), gradient
@@ -113,13 +114,13 @@ class _State:
         self.total = group_sum(values, piece, count)
         self.negligible = 1e-6 * group_sum(energy.weights, piece, count) + 1e-300
 
-    def advance(self, move: Points, slope: Floats) -> Floats:
+    def advance(self, move: Points, slope: Floats, halvings: int) -> Floats:
         """Backtrack along `move` until each piece's energy falls, and return the step lengths."""
         change, step = self._energy.differentials(move), np.ones(self._count)
         ab = self.ab + change
         values, slopes = self._energy.evaluate(ab)
         total = group_sum(values, self._piece, self._count)
-        for halving in range(1, _HALVINGS + 1):
+        for halving in range(1, halvings + 1):
             failed = (
                 total > self.total + 1e-4 * step * np.minimum(slope, 0) + 1e-9 * self.negligible
             )
@@ -127,7 +128,7 @@ class _State:
                 break
             # The minimum of the parabola through what is known, within safe bounds.
             rise = np.maximum(total - self.total - step * slope, np.abs(step * slope) + 1e-300)
-            shorter = np.clip(-slope * step / (2 * rise), 0.1, 0.5) * (halving < _HALVINGS)
+            shorter = np.clip(-slope * step / (2 * rise), 0.1, 0.5) * (halving < halvings)
             step = np.where(failed, step * shorter * (slope < 0), step)
             again = np.flatnonzero(failed[self._piece])
             piece = self._piece[again]
@@ -148,6 +149,7 @@ class _Memory:
         self._present = np.flatnonzero(self.sizes)
         self._first = np.searchsorted(piece, self._present)
         self._pairs: deque[tuple[Points, Points, Floats]] = deque(maxlen=_MEMORY)
+        self._fresh, self._stuck = np.ones(count, bool), np.zeros(count, bool)
 
     def dot(self, a: Points, b: Points) -> Floats:
         if len(self.sizes) == 1:
@@ -163,10 +165,12 @@ class _Memory:
         curvature = self.dot(move, change)
         usable = curvature > 1e-200
         self._pairs.append((move, change, usable / np.where(usable, curvature, 1)))
-        for _, _, weight in self._pairs:
+        self._stuck |= self._fresh & ~moved  # it would only try the same again
+        self._fresh = ~moved
+        for _, _, weight in self._pairs if self._fresh.any() else ():
             weight *= moved  # a piece that found no step starts afresh
 
-    def apply(self, gradient: Points, solve: Callable[[Points], Points]) -> Points:
+    def direction(self, gradient: Points, solve: Callable[[Points], Points]) -> Points:
         shares = []
         for move, change, weight in reversed(self._pairs):
             shares.append(weight * self.dot(move, gradient))
@@ -174,4 +178,4 @@ class _Memory:
         direction = solve(gradient)
         for (move, change, weight), share in zip(self._pairs, reversed(shares), strict=True):
             direction += self.spread(share - weight * self.dot(change, direction)) * move
-        return direction
+        return direction * self.spread(self._stuck - 1.0)

@@ -16,6 +16,7 @@ from .._flatten.laplace import laplacian
 from .._mesh.surface import Surface
 
 _TINY, _FORBIDDEN = 1e-200, 1e100
+_PLIANCY = 0.85  # the metric resists turning, which the energy does not
 
 
 def derivative_weights(surface: Surface, triangles: Ints | slice = slice(None)) -> Points:
@@ -81,8 +82,12 @@ class Energy:
         return laplacian(*both_ways, self.size)
 
     def _stiffness(self, ab: Points) -> Floats:
-        """Along the direction of the larger stretch, and of the smaller."""
-        return 1 / np.maximum(_sum_and_difference(np.abs(ab)), self.soft) ** 2
+        """Along the direction of the larger stretch, and of the smaller.
+
+        What is too long stiffens as it shrinks, so it counts as half way back already.
+        """
+        stretch = np.maximum(_sum_and_difference(np.abs(ab)), self.soft)
+        return _PLIANCY / (stretch * np.minimum(stretch, 1))
 
     @cached_property
     def _moduli(self) -> Floats:

@@ -17,10 +17,10 @@ from .descent import Stop, descend
 from .energy import Energy, derivative_weights
 from .repair import repair
 
-_STAGE = Stop(steps=10, tolerance=5e-3)
+_STAGE = Stop(steps=10, tolerance=2e-3)
 _STRAGGLERS = 0.4  # once only this share is still gaining, the next stage takes it on alone
 _FEW = 2000  # triangles, of which it does not pay to leave any out
-_STUCK = 0.01  # of its energy: a blocked island that gains less in a stage has stalled
+_STUCK = 4  # tolerances: a blocked island that gains less in a whole stage has stalled
 _MOST_EVEN = 0.95  # with no weight on angles at all, triangles would become needles
 _DEGENERATE = 0.02  # the area that a triangle with none counts for, or it would swell and fold
 
@@ -34,12 +34,13 @@ class Effort:
     """
 
     softness: tuple[float, ...]  # of each stage
+    stop: Stop  # of each stage
     stalls: int  # after which a blocked island is left as it is
     unseen: float  # stretch that is not worth lowering
     brief_repair: bool
 
 
-THOROUGH = Effort((0.4, 0.2, 0.1, *[0.05] * 9), stalls=3, unseen=0, brief_repair=False)
+THOROUGH = Effort((0.4, 0.2, 0.1, *[0.05] * 9), _STAGE, stalls=3, unseen=0, brief_repair=False)
 
 
 def relax(
@@ -125,12 +126,13 @@ class _Relaxer:
         excused = self._guard.excused[moved[self._flat.surface.rim_island]]
         energy = add_contacts(energy, part.surface, part.points, self._blocked[moved], excused)
         stragglers = _STRAGGLERS * (len(part.surface.island) > _FEW)
-        stop = replace(_STAGE, floor=self._floor[moved], stragglers=stragglers)
+        stop = replace(self._effort.stop, floor=self._floor[moved], stragglers=stragglers)
         return descend_stage(energy, part, tick, stop)
 
     def _count_stalls(self, moved: Bools, energies: Floats, halted: Bools) -> None:
         blocked, lowest = self._blocked[moved], self._lowest[moved]
-        idle = energies + _STUCK * (energies + self._floor[moved]) > lowest
+        least = _STUCK * self._effort.stop.tolerance
+        idle = energies + least * (energies + self._floor[moved]) > lowest
         self._stalls[moved] += blocked & (idle | halted)
         self._lowest[moved] = np.where(blocked, np.minimum(lowest, energies), lowest)
         self.active &= self._stalls < self._effort.stalls

@@ -34,6 +34,7 @@ _BRIEF_ATTEMPTS = ((1, False), (3, False))
 _SOFTNESS = (0.2, 0.1, 0.05, 0.03, 0.01, 0.01, 0.01, 0.01)  # of each triangle's larger stretch
 _BRIEF_PATIENCE = 2  # softnesses in a row that may leave a patch with no fewer faults
 _STOP = Stop(steps=8, tolerance=1e-2)
+_BRIEF_STOP = Stop(steps=8, tolerance=1e-2, halvings=5)
 _EVENNESS = 0.2
 _PULL = 0.15  # toward the island's mean scale, so that a repair does not add to area distortion
 _MOST_PULL = 20
@@ -62,7 +63,7 @@ def repair(
         np.where(mirrored, flat.points.conj(), flat.points),
         np.zeros(surface.island_count) if grain is None else grain,
         np.sqrt(np.abs(covered) / surface.island_sum(surface.areas)),
-        _BRIEF_PATIENCE if brief else len(_SOFTNESS),
+        brief,
     )
     faults = untangler.faults(slice(None))
     held = flat.held.copy()
@@ -103,9 +104,10 @@ def touching(surface: Surface, vertices: Bools) -> Bools:
 
 class _Untangler:
     def __init__(
-        self, surface: Surface, points: Points, grain: Floats, scale: Floats, patience: int
+        self, surface: Surface, points: Points, grain: Floats, scale: Floats, brief: bool
     ) -> None:
-        self.points, self._patience = points, patience
+        self.points, self._stop = points, _BRIEF_STOP if brief else _STOP
+        self._patience = _BRIEF_PATIENCE if brief else len(_SOFTNESS)
         self._surface, self._grain, self._scale = surface, grain, scale
 
     def faults(self, chosen: Ints | slice, corners: Points | None = None) -> Bools:
@@ -135,7 +137,7 @@ class _Untangler:
                 break
             softened = _soften(energy, trial, softness, inflating)
             softened = softened.only(open_[nodes].any(axis=1))
-            trial, _ = descend(softened, trial, open_, piece, _STOP, tick, links)
+            trial, _ = descend(softened, trial, open_, piece, self._stop, tick, links)
             left = group_sum(self.faults(chosen, trial[nodes]), piece[nodes[:, 0]], count)
             least, idle = np.minimum(least, left), np.where(left < least, 0, idle + 1)
             better = (left < fewest) & (partly | (left == 0))

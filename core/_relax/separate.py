@@ -145,20 +145,32 @@ def separate_borders(islands: Crowding) -> Flat:
 
 
 def _clear_overlaps(islands: Crowding) -> tuple[Crowding, Bools]:
-    """Try each cure on the islands that are left, and relax those that one has cleared."""
-    left = np.ones(len(islands.gaps), bool)
-    for cure in (_untie_loops, _round_holes, _open_outline):
+    """Try the cures that suit each island, and relax those that one has cleared.
+
+    None suits an island whose outline and holes are both tangled.
+    """
+    surface, cured = islands.flat.surface, np.zeros(len(islands.gaps), bool)
+    tangled, holes = islands.tangled_loops(), islands.holes()
+    outside, inside = (
+        islands.islands_of(surface.loops.first[tangled & x]) for x in (~holes, holes)
+    )
+    held = group_any(islands.flat.held, surface.vertex_island, len(cured))
+    for cure, suits in (
+        (_untie_loops, (inside != outside) & (inside | held)),
+        (_round_holes, inside & ~outside),
+        (_open_outline, outside & ~inside & ~held),
+    ):
         with suppress(SolveError):
-            if left.any() and (part := cure(before := islands.only(left))) is not before:
-                overlapping = part.overlapping()
-                islands = islands.updated(left, part, ~overlapping)
-                left[left] = overlapping
-    if not left.all():
-        part = islands.only(~left)
+            if (chosen := suits & ~cured).any():
+                part = cure(islands.only(chosen))
+                clear = ~part.overlapping()
+                islands, cured[chosen] = islands.updated(chosen, part, clear), clear
+    if cured.any():
+        part = islands.only(cured)
         density, tick = np.ones(len(part.stiffness)), lambda _: islands.tick()
         flat = relax(part.flat, part.amounts, density, tick, part.stiffness, part.effort)
-        islands = islands.updated(~left, part.at(flat.points), np.ones(len(flat.pose), bool))
-    return islands, ~left
+        islands = islands.updated(cured, part.at(flat.points), np.ones(len(flat.pose), bool))
+    return islands, cured
 
 
 def _open_outline(islands: Crowding) -> Crowding:
@@ -178,10 +190,7 @@ def _open_outline(islands: Crowding) -> Crowding:
         )
         if not crossed.any():
             break
-    tied = group_any(flat.held, surface.vertex_island, len(flat.pose))[surface.vertex_island]
-    points = np.where(
-        tied, flat.points, make_flat(surface, laplace.harmonic_extension(curve)).points
-    )
+    points = make_flat(surface, laplace.harmonic_extension(curve)).points
     return _untie_loops(islands.repaired(points, flat.held))
 
 

@@ -17,6 +17,7 @@ from ..._mesh.embedding import dot, unit_vectors
 from ..._mesh.flat import Flat, Pose, make_flat
 from ..._mesh.partners import partners
 from ..._mesh.surface import Surface, origins
+from ..._relax.descent import Stop
 from ..._relax.relax import Effort, relax
 from ..._relax.repair import repair
 from ..._relax.separate import Crowding, separate_borders
@@ -26,13 +27,20 @@ from .survey import Survey
 
 SAFETY = 0.98  # of the goal, since joining and repair may yet add a little
 _LEAST_STRETCH, MOST_EVEN = 0.5, 0.89  # amounts of relaxing
-_ROUNDS = 4  # of raising the amount
+_POWERS = (1.1, 2, 3, 0)  # by round, of the predicted change in 1 - amount
+_ENOUGH = 0.988  # of the goal, since opening a margin may yet add a little
 AIM = 0.97  # of the goal, so that one round is usually enough
-_EFFORT = Effort((0.4, 0.2, 0.1, *[0.05] * 3), stalls=1, unseen=0.02, brief_repair=True)
+_EFFORT = Effort(
+    softness=(0.3, 0.15, 0.1, 0.05, 0.05),
+    stop=Stop(steps=10, tolerance=0.015, halvings=4),
+    stalls=1,
+    unseen=0.03,
+    brief_repair=True,
+)
 _AGAIN = replace(_EFFORT, softness=_EFFORT.softness[2:])
 _HOPELESS = 3  # times what a strip may have, before its repair
 _FOLD = 1e-5  # in squared mean edges
-_UNSTRETCHED = 2e-4
+_UNSTRETCHED = 2e-3
 _STRIP_STRETCH = 3.2, 0.8  # goals of stretch that a rectangle may have: if turned, and otherwise
 _CORNER = np.radians(62)
 _STIFFNESS = 1000  # of a flat face, so that its bevels take all of the stretch
@@ -95,11 +103,11 @@ def relax_and_separate(survey: Survey, flat: Flat, request: Request) -> tuple[Fl
     options, progress = request.options, request.progress
     goal = SAFETY * options.max_distortion
     amounts = np.full(len(flat.pose), least_amount(request))
-    flat = repair(flat, tick=lambda: progress("Repairing", 0.4))
+    flat = repair(flat, tick=lambda: progress("Repairing", 0.4), brief=True)
     surface = flat.surface
     loose = (flat.pose == Pose.FREE) & (island_distortion(surface, flat.corners)[2] > _UNSTRETCHED)
     stiffness = np.where(_on_flat_face(survey, surface), _STIFFNESS, 1.0)
-    for round_ in range(_ROUNDS):
+    for round_, power in enumerate(_POWERS):
         effort = _AGAIN if round_ else _EFFORT
         before, flat = flat, _relax_some(flat, loose, amounts, stiffness, effort, progress)
         # Triangles with no area, as a clamped bevel leaves them, can fold over their neighbours.
@@ -111,10 +119,10 @@ def relax_and_separate(survey: Survey, flat: Flat, request: Request) -> tuple[Fl
             )
         was, now = (area_distortion(surface, one.areas) for one in (before, flat))
         loose &= (now > 0.8 * goal) & ((now < 0.99 * was) | (round_ == 0)) & (amounts < MOST_EVEN)
-        loose &= misses_goal(flat, goal)[surface.source_islands]
+        loose &= misses_goal(flat, _ENOUGH * goal)[surface.source_islands]
         if not loose.any():
             break
-        amounts = _raise_amounts(flat, loose, amounts, AIM * goal)
+        amounts = _raise_amounts(flat, loose, amounts, AIM * goal, power)
     places, gaps = (
         survey.shape.at(surface.source_corners),
         survey.gaps[surface.source_islands],
@@ -124,17 +132,20 @@ def relax_and_separate(survey: Survey, flat: Flat, request: Request) -> tuple[Fl
     ), amounts
 
 
-def _raise_amounts(flat: Flat, loose: Bools, amounts: Floats, goal: float) -> Floats:
+def _raise_amounts(flat: Flat, loose: Bools, amounts: Floats, goal: float, power: float) -> Floats:
     """Those at which the `loose` islands would bring their pieces to the goal.
 
     The stress in a relaxed sheet does not depend on its moduli, so `area` goes as 1 - amount.
+    A mesh of few triangles yields less than a sheet, which a `power` over 1 makes up for.
     """
     surface, piece = flat.surface, flat.surface.source_islands
     squares, weights = pooled_squares(flat), surface.island_sum(surface.weights)
     own = loose * weights * area_distortion(surface, flat.areas) ** 2
     excess = (squares - goal**2) * group_sum(weights, piece, len(squares))
     ratio = np.sqrt((1 - excess / (group_sum(own, piece, len(squares)) + 1e-300)).clip(0.1, 1))
-    return np.where(loose, np.minimum(1 - (1 - amounts) * ratio[piece], MOST_EVEN), amounts)
+    return np.where(
+        loose, np.minimum(1 - (1 - amounts) * ratio[piece] ** power, MOST_EVEN), amounts
+    )
 
 
 def _relax_some(
