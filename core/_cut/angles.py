@@ -17,6 +17,7 @@ _LIMITS = np.array([[-1, 1.5], [-2, 3]]) * np.pi  # of a vertex's angle, and of 
 _SHEAR = 0.05
 _MOST_SAMPLES = 20_000
 _FREE_PER_HELD = 16  # among many cones, several that pass their limits are held at once
+_NOTICEABLE = 0.01  # radians
 _AT_ONCE = 16  # columns; more would only take memory
 
 
@@ -177,10 +178,11 @@ class Solution:
             after = angles - column * (angles / own)[every, slot, None]
             within = ((after >= low) & (after <= high)) | ~self.free
             rows = np.flatnonzero(possible[every, slot] & within.all(axis=1))
-            untried[every, slot] = False  # until the next drop, which may bring it within limits
+            untried[every, slot] = False  # until a drop changes its angle, which may then do
             inverse.eliminate(rows, column[rows], own[rows, slot[rows]])
             open_[rows, slot[rows]] = False
-            angles[rows], untried[rows] = after[rows], open_[rows]
+            moved = np.abs(after[rows] - angles[rows]) > _NOTICEABLE
+            angles[rows], untried[rows] = after[rows], open_[rows] & (untried[rows] | moved)
             allowance[rows] -= loss[rows, slot[rows]]
             spare[rows] -= 1
 

@@ -19,6 +19,7 @@ _GROWTH = 0.4
 _MOST_ON_CREASES = 100
 _PRUNINGS = 3  # on a coarse field, whose correction makes every change look worse than it is
 _NEAR_GOAL = 2.5
+_MANY = 200  # cones, for which a slide would take as long as all the rest
 _PATIENCE = 3  # rounds; on a torus the first few cones gain nothing
 _LEAST_GAIN = 0.02  # of the variance, for a round to be worth its cones
 
@@ -59,7 +60,8 @@ class Placement:
     def refine(self, cones: Cones, goal: Floats) -> Cones:
         """Move the cones to better places, and drop those that `goal` does not need."""
         solution = self._fit.best(cones)
-        cones, solution = self._slide(cones, solution, np.isfinite(goal), _SLIDES[:1])
+        sliding = np.isfinite(goal) & (cones.counts <= _MANY)
+        cones, solution = self._slide(cones, solution, sliding, _SLIDES[:1])
         solution = self._fit.corrected(cones, solution)
         allowance = np.maximum(goal**2 - solution.variance, _LEAST_GAIN * solution.variance) + 1e-14
         for _ in range(_PRUNINGS if self._fit.is_coarse else 1):

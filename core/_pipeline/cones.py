@@ -26,7 +26,7 @@ from .._mesh.flat import Flat, joined
 from .._mesh.surface import Surface, cut_along, origins
 from .._status import Status
 from .diagnostics import Diagnostics
-from .flattening import batches_by_size, isolate_failures
+from .flattening import batches_by_size, flatten_duplicates_once, isolate_failures
 from .goal import repair_if_near_goal
 from .plan import Plan
 from .request import Request
@@ -46,13 +46,17 @@ def cut_through_cones(
     surfaces: list[Surface], plan: Plan, request: Request, log: Diagnostics
 ) -> list[Flat]:
     """Place cones, cut to them, flatten seamlessly and repair."""
-    flatten, flats = partial(_flatten_batch, plan=plan, request=request, log=log), []
+    batch, flats = partial(_flatten_batch, plan=plan, request=request, log=log), []
+
+    def flatten(part: Surface) -> list[Flat]:
+        return [flat for own in batches_by_size(part) for flat in isolate_failures(batch, own, log)]
+
     for surface in surfaces:
         marks = request.marks
         handled = marks.scale_handles.counts(surface) + marks.bend_handles.counts(surface) > 0
         log.note(surface, handled, "had handles as well as cones, and only the cones played a part")
-        for batch in batches_by_size(surface):
-            flats += isolate_failures(flatten, batch, log)
+        unmarked = plan.of(surface).reach_goal & (request.mesh.avoid is None)
+        flats += flatten_duplicates_once(flatten, surface, unmarked)
     return flats
 
 

@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._arrays import Bools
 from .._cut.costs import seam_graph
 from .._cut.topology import boundary_cuts, open_tubes, rectangle_cuts
 from .._errors import SolveError
 from .._measure.distortion import area_distortion
+from .._mesh.duplicates import copy_maps, find_duplicates
 from .._mesh.flat import Flat, joined
 from .._mesh.surface import Surface, cut_along
 from .._relax.repair import repair
@@ -57,6 +59,26 @@ def isolate_failures(
     lower = np.arange(surface.island_count) < surface.island_count // 2
     halves = surface.only(lower), surface.only(~lower)
     return [flat for half in halves for flat in isolate_failures(flatten, half, log)]
+
+
+def flatten_duplicates_once(
+    flatten: Callable[[Surface], list[Flat]], surface: Surface, among: Bools
+) -> list[Flat]:
+    """Duplicates take their original's cuts and map, if it has one and is still in one piece."""
+    original = find_duplicates(surface, among)
+    waiting, sizes = original != np.arange(len(original)), np.bincount(surface.island)
+    flats, sources = flatten(surface.only(~waiting)), surface.source_islands
+    if not waiting.any():
+        return flats
+    for flat in list(flats):
+        island = np.full(sources.max() + 1, -1)
+        island[flat.surface.source_islands] = np.arange(len(flat.pose))
+        island = island[sources[original]]
+        served = waiting & (island >= 0) & (np.bincount(flat.surface.island)[island] == sizes)
+        if served.any():
+            flats.append(copy_maps(flat, surface.only(served), island[served]))
+            waiting &= ~served
+    return flats + flatten(surface.only(waiting))
 
 
 def batches_by_size(surface: Surface) -> list[Surface]:

@@ -30,7 +30,7 @@ from .request import Request
 
 _ROUNDS = 16
 _ROUNDS_PER_RING = 3  # a fold that stays has the cuts come ever closer around it
-_SHARES = 0.5, 0.9  # of the error that one round goes after
+_SHARES = 0.25, 0.8  # of the error that one round goes after
 _MOST_ERROR = 8  # or one crushed triangle would draw all the cuts of a round
 _NEAR_GOAL = 1.1  # times the goal, which a repair may still bring within it
 _SLACK = 1e-6
