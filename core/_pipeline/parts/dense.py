@@ -17,7 +17,6 @@ from .flattening import (
     flatten_freely,
     least_amount,
     pooled_squares,
-    relax_and_separate,
     relax_to_goal,
 )
 from .survey import Survey
@@ -36,13 +35,13 @@ def flatten_to_goal(survey: Survey, kept: list[Flat], part: Surface, request: Re
     """Flatten the islands of `part`, and relax them along with those that are `kept`."""
     chosen, density = _choose_dense(survey, part)
     if not chosen.any():
-        return relax_to_goal(survey, joined([*kept, flatten_freely(part)]), request)
+        return relax_to_goal(survey, joined([*kept, flatten_freely(part)]), request)[0]
     survey.release()
     dense = part.only(chosen)
     proxy = coarsen(dense, survey.points(dense), density[chosen[part.vertex_island]])
     proxy.release()
     free = flatten_freely(joined_surfaces([part.only(~chosen), proxy.surface]))
-    flat, amounts = relax_and_separate(survey, joined([*kept, free]), request)
+    flat, amounts = relax_to_goal(survey, joined([*kept, free]), request)
     is_proxy = np.arange(len(amounts)) >= len(amounts) - dense.island_count
     goals = _share_out_goal(flat, SAFETY * request.options.max_distortion)
     coarse, aims = flat.only(is_proxy), np.stack([amounts, goals])[:, is_proxy]

@@ -19,11 +19,12 @@ from .coarse import on_proxy
 from .darting import Aim, add_darts
 from .dense import flatten_to_goal
 from .dividing import divide, ring_costs
-from .flattening import SAFETY, flatten_strips, misses_goal
+from .flattening import SAFETY, misses_goal
 from .joining import hinge, pose_islands
 from .opening import open_handles_and_balls, open_tubes
 from .overview import look_over
 from .splitting import split_parts
+from .strips import flatten_strips
 from .survey import Survey
 from .surveying import survey_pieces
 
