@@ -13,6 +13,8 @@ from ..._arrays import (
     Floats,
     Ints,
     Points,
+    corner_max,
+    corner_mean,
     cross,
     group_argmax,
     group_max,
@@ -115,6 +117,9 @@ class _Walker:
         apex = (surface.cotangents[:, 0] + 1j) * 2 * surface.areas / base
         self._corners = np.stack([0 * apex, base + 0j, apex], axis=1)
         self._sides = onward(self._corners) - self._corners
+        directions = self._sides.ravel() / surface.mollified_lengths.ravel()
+        self._turns = -directions[self._twin] * directions.conj()  # into the next triangle's plane
+        self._longest = corner_max(surface.mollified_lengths)
         self.mean, self.bias = self._curvatures(shape)
 
     def curvature(self, triangle: Ints, heading: Points) -> Floats:
@@ -123,45 +128,47 @@ class _Walker:
     def walk(self, triangle: Ints, heading: Points, limit: Floats) -> tuple[Ints, Floats, Floats]:
         """From the triangles' centres: where each ray ends, how far it turned, and its length."""
         end, (turn, length) = np.full(len(triangle), _LOST, np.intp), np.zeros((2, len(triangle)))
-        ray, at = np.arange(len(triangle)), self._corners[triangle].mean(axis=1)
-        usual, last = self.curvature(triangle, heading), np.ones(len(ray))
+        ray, at = np.arange(len(triangle)), corner_mean(self._corners[triangle])
+        # By ray that is still going: its curvature at the start, its last ratio to that, and so on
+        state = np.stack(
+            [self.curvature(triangle, heading), np.ones(len(ray)), limit, turn, length]
+        )
         for _ in range(_STEPS):
             if not len(ray):
                 break
             exit_, step, triangle, at, heading = self._step(triangle, at, heading)
-            length[ray] += step
-            turn[ray] += self._bends[exit_]
-            ratio = self.curvature(triangle, heading) / usual[ray]
+            usual, last, limit, turned, walked = state
+            walked += step
+            turned += self._bends[exit_]
+            ratio = self.curvature(triangle, heading) / usual
             stopped, calm = self._twin[exit_] == BOUNDARY, ratio < 1 / _CALM
-            abrupt, last[ray] = ratio < last[ray] / 2, ratio  # a hill flattens out by degrees
-            end[ray] = np.select([stopped, calm & abrupt], [_CREASE, self._facet[triangle]], _LOST)
+            arrived = calm & (ratio < last / 2)  # a hill flattens out by degrees
+            end[ray[arrived]] = self._facet[triangle[arrived]]
+            end[ray[stopped]] = _CREASE
+            turn[ray], length[ray], last[:] = turned, walked, ratio
             # A ray that runs into tighter bending has started on a face.
-            going = (
-                ~stopped
-                & ~calm
-                & (ratio < _CALM)
-                & (length < limit)[ray]
-                & (turn < _MOST_TURN)[ray]
-            )
+            is_within = (ratio < _CALM) & (walked < limit) & (turned < _MOST_TURN)
+            going = np.flatnonzero(is_within & ~stopped & ~calm)
             ray, triangle, at, heading = ray[going], triangle[going], at[going], heading[going]
+            state = state.take(going, axis=1)
         return end, turn, length
 
     def _step(
         self, triangle: Ints, at: Points, heading: Points
     ) -> tuple[Ints, Floats, Ints, Points, Points]:
         """The half-edge passed and the way to it; and the next triangle, place and heading."""
-        sides, offsets = self._sides[triangle], self._corners[triangle] - at[:, None]
+        sides = self._sides.take(triangle, axis=0)
+        offsets = self._corners.take(triangle, axis=0) - at[:, None]
         outward = cross(heading[:, None], sides)
-        reach = np.where(
-            outward > 1e-12, cross(offsets, sides) / np.maximum(outward, 1e-12), np.inf
-        )
-        chosen = np.arange(len(at)), reach.argmin(axis=1)
-        exit_, step = 3 * triangle + chosen[1], np.minimum(reach[chosen], np.abs(sides).max(axis=1))
-        along = ((step * heading - offsets[chosen]) / sides[chosen]).real.clip(1e-6, 1 - 1e-6)
+        reach = np.full(outward.shape, np.inf)
+        np.divide(cross(offsets, sides), outward, out=reach, where=outward > 1e-12)
+        nearest = reach.argmin(axis=1)
+        exit_, chosen = 3 * triangle + nearest, 3 * np.arange(len(at)) + nearest
+        step = np.minimum(reach.take(chosen), self._longest[triangle])
+        along = ((step * heading - offsets.take(chosen)) / sides.take(chosen)).real
         entry = self._twin[exit_]
-        side = self._sides.ravel()[entry]
-        turned = -heading * np.exp(1j * np.angle(side / sides[chosen]))
-        return exit_, step, entry // 3, self._corners.ravel()[entry] + (1 - along) * side, turned
+        at = self._corners.take(entry) + (1 - along.clip(1e-6, 1 - 1e-6)) * self._sides.take(entry)
+        return exit_, step, entry // 3, at, heading * self._turns[exit_]
 
     def _curvatures(self, shape: Embedding) -> tuple[Floats, Points]:
         """Each facet's bending, spread over its area: a mean, and a part in twice the angle."""
@@ -171,5 +178,5 @@ class _Walker:
         areas, weights = facet_areas(surface, facet), self._bends * surface.lengths.ravel() / 2
         tensor = outer_sums(across, weights, np.repeat(facet, 3), len(areas)) / areas[:, None, None]
         x, y = unit_vectors(edges[::3]), -across[::3]
-        tx, ty = (np.einsum("tij,tj->ti", tensor[facet], axis) for axis in (x, y))
+        tx, ty = (np.einsum("tij,tj->ti", tensor.take(facet, axis=0), axis) for axis in (x, y))
         return (dot(x, tx) + dot(y, ty)) / 2, (dot(x, tx) - dot(y, ty)) / 2 + 1j * dot(x, ty)

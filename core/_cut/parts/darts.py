@@ -75,7 +75,7 @@ def slit_cuts(graph: Graph, allowed: Bools) -> Ints:
 def tube_rims(surface: Surface, normals: Floats) -> Ints:
     """For each island the two loops (2, I) that it runs between like a tube, or else -1."""
     loops, island, count = surface.loops, surface.loop_island, surface.island_count
-    if not loops.count:
+    if not (surface.loop_counts > 1).any():
         return np.full((2, count), -1)
     lengths, longest = loops.sum(surface.edge_lengths(loops.halfedges)), []
     remaining = lengths.copy()

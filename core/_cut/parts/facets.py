@@ -15,6 +15,7 @@ from ..._arrays import (
     group_sum,
     onward,
     pairs_within,
+    run_starts,
 )
 from ..._mesh.embedding import Embedding, dot, unit_vectors
 from ..._mesh.gluing import BOUNDARY, connected_triangles
@@ -129,10 +130,11 @@ def _is_sculpted(shape: Embedding, facet: Ints, patch: Ints) -> Bools:
     large = facet_areas(surface, facet)[facet] > _LARGE_FACET * areas[patch]
     flat = group_mean(large, surface.areas, patch, count)
     sculpted = (group_sum(convex, patch, count) > _MANY_TIPS) & (flat < _FEW_FLATS)
-    for number in np.flatnonzero(sculpted):
-        own = patch == number
+    members = np.flatnonzero(sculpted[patch])
+    members = members[np.argsort(patch[members], kind="stable")]
+    for own in np.split(members, np.flatnonzero(run_starts(patch[members])))[1:]:
         middles = corner_mean(shape.points[surface.triangles[own]])
-        sculpted[number] = not _is_revolved(middles, shape.normals[own], surface.areas[own])
+        sculpted[patch[own[0]]] = not _is_revolved(middles, shape.normals[own], surface.areas[own])
     return sculpted
 
 

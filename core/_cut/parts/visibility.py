@@ -40,10 +40,10 @@ def visibility(shape: Embedding, objects: Ints, front: Floats) -> Floats:
     samples, triangle = _samples(corners)
     midpoints = ((corners + onward(corners)) / 2).reshape(-1, 3)
     probes, probe = _probes(midpoints, np.repeat(owner, 3), pixels)
-    points = np.vstack([samples, midpoints.take(probes, axis=0)]).T.astype(np.float32, order="C")
+    points = np.hstack([samples, midpoints.take(probes, axis=0).T])
     normals = shape.normals.take(probes // 3, axis=0).T.astype(np.float32, order="C")
     pictures = owner[np.append(triangle, probes // 3)] * pixels**2
-    seen, total, split = np.zeros(len(probes), np.float32), 0, len(samples)
+    seen, total, split = np.zeros(len(probes), np.float32), 0, len(triangle)
     for frame, weight in _views(front):
         cells, depth = _project(points, frame, pixels)
         cells = cells + pictures
@@ -134,21 +134,22 @@ def _in_unit_cubes(points: Floats, group: Ints, count: int) -> Floats:
 
 
 def _samples(corners: Floats) -> tuple[Floats, Ints]:
-    """Points strewn evenly over the triangles, and the triangle of each."""
+    """Points (3, N) strewn evenly over the triangles, and the triangle of each."""
     sides = corners[:, 1:] - corners[:, :1]
     ends = np.cumsum(norms(np.cross(sides[:, 0], sides[:, 1])) / 2, dtype=float)
     count = int(min(_SAMPLES_PER_PIXEL * ends[-1], _MOST_SAMPLES)) + 1
-    triangle = np.searchsorted(ends, (np.arange(count) + 0.5) * ends[-1] / count)
-    a, b = np.random.default_rng(0).random((count, 2)).T
-    a, b = np.abs(np.array([a, b]) - (a + b > 1))
-    points = np.einsum("kn,nki->ni", np.array([1 - a - b, a, b]), corners.take(triangle, axis=0))
-    return points, triangle
+    counts = np.diff(np.floor(ends * (count / ends[-1]) + 0.5).astype(np.intp), prepend=0)
+    a, b = np.random.default_rng(0).random((counts.sum(), 2)).T.astype(np.float32, order="C")
+    is_outside = a + b > 1
+    origin, x, y = (np.repeat(v.T, counts, axis=1) for v in (corners[:, 0], *sides.swapaxes(0, 1)))
+    points = origin + np.abs(a - is_outside) * x + np.abs(b - is_outside) * y
+    return points, np.repeat(np.arange(len(counts)), counts)
 
 
 def _project(points: Floats, frame: Floats, pixels: int) -> tuple[Ints, Floats]:
     """The pixel of each point (3, N), and how near the viewer it is."""
     column, row = ((_along(points, axis) + pixels / 2).astype(np.int32) for axis in frame[:2])
-    return (row * pixels + column).astype(np.intp), _along(points, frame[2])
+    return row * pixels + column, _along(points, frame[2])
 
 
 def _along(vectors: Floats, axis: Floats) -> Floats:
