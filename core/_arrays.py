@@ -135,6 +135,14 @@ def edge_keys(a: Ints, b: Ints, count: int) -> Ints:
     return pair_keys(np.minimum(a, b), np.maximum(a, b), count)
 
 
+def positions_in(keys: Ints, wanted: Ints) -> Ints:
+    """Where each of `wanted` is among the `keys`; or -1."""
+    order, found = np.argsort(keys), np.empty(len(wanted), np.intp)
+    asked = np.argsort(wanted)  # a search in order stays in the cache
+    found[asked] = order[np.searchsorted(keys[order], wanted[asked]).clip(max=len(keys) - 1)]
+    return np.where(keys[found] == wanted, found, -1)
+
+
 def renumbering(kept: Bools) -> Ints:
     """The new index of each entry once only the `kept` ones remain."""
     return np.cumsum(kept) - 1

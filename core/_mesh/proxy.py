@@ -27,6 +27,7 @@ from .._arrays import (
     run_starts,
 )
 from . import geometry
+from .cage import Cage
 from .embedding import norms
 from .gluing import BOUNDARY, following
 from .surface import Surface
@@ -81,16 +82,23 @@ def even_density(surface: Surface, vertices: Floats | int) -> Floats:
     return shares * np.broadcast_to(vertices, surface.island_count)[island]
 
 
-def coarsen(surface: Surface, points: Floats, density: Floats, image: Ints | None = None) -> Proxy:
+def coarsen(
+    surface: Surface,
+    points: Floats,
+    density: Floats,
+    image: Ints | None = None,
+    cage: Cage | None = None,
+) -> Proxy:
     """`density` (V,) is each vertex's chance to stay. Those with 1 or more do, with the edges
     between them, as does the boundary. With an `image` (3T,), the proxy is as symmetric.
+    Where a `cage`'s vertices alone stay, the proxy has its edges and polygons too.
     """
     image = np.broadcast_to(NO_IMAGE, len(surface.twin)) if image is None else image
     other = vertex_images(surface, image)
     density = density.copy()
     density[surface.loops.vertices] = 1
     size = surface.vertex_count
-    cells = _Cells(Edges(surface, image), np.full(size, np.inf), *np.full((2, size), -1))
+    cells = _Cells(Edges(surface, image, cage), np.full(size, np.inf), *np.full((2, size), -1))
     return _grow(cells, _choose_seeds(surface.vertex_island, points, density, other), points, other)
 
 
@@ -117,7 +125,7 @@ def _choose_seeds(island: Ints, points: Floats, density: Floats, other: Ints) ->
     """The middle vertex of each stretch of a space-filling curve; one of each mirrored pair."""
     number = np.arange(len(island))
     leads = (island < island[other]) | ((island == island[other]) & (number <= other))
-    free = np.flatnonzero(leads & (density < 1))
+    free = np.flatnonzero(leads & (density > 0) & (density < 1))
     own, image = (points.take(x, axis=0) for x in (free, other[free]))
     folded = (own + image + np.abs(own - image)) / 2
     order = np.argsort(pair_keys(island[free], _curve_positions(folded), 8**_BITS))
@@ -143,12 +151,20 @@ class Edges:
 
     surface: Surface
     image: Ints
+    cage: Cage | None
+
+    @property
+    def caged(self) -> Bools:
+        """The islands that have a cage."""
+        return np.zeros(self.surface.island_count, bool) if self.cage is None else self.cage.islands
 
     @cached_property
     def lengths(self) -> csr_array:
         surface, image = self.surface, self.image
         noise = 1 + _TIE * np.random.default_rng(0).random(len(image))
-        lengths = alike(surface, image, surface.mollified_lengths.ravel() * noise)
+        # By the count of edges, the shortest way between two of a cage's vertices is their loop.
+        lengths = np.where(self.caged[surface.island, None], 1, surface.mollified_lengths)
+        lengths = alike(surface, image, lengths.ravel() * noise)
         lengths[unmatched(surface, image)] *= _UNMATCHED
         sides, vertex = polygon_sides(surface), surface.triangles.astype(np.int32)
         ends = vertex.ravel()[sides], onward(vertex).ravel()[sides]
@@ -193,7 +209,7 @@ class _Cells:
             island=surface.island[kept],
             lengths=geometry.edge_lengths(points[vertices], corners[kept]),
             source_corners=surface.source_corners[kept],
-            polygons=surface.polygons[kept],
+            polygons=(self.edges.cage or surface).polygons[kept],
         )
         ways = self._distance, self._parent, self.edges
         return Proxy(coarse, vertices, kept, cell, *ways), is_unpaired
@@ -227,7 +243,8 @@ def _refinements(surface: Surface, proxy: Proxy, is_unpaired: Bools, round_: int
         return np.flatnonzero(faulty[proxy.cell] & (proxy.parent >= 0))
     if round_ < _SHAPING_ROUNDS:
         lengths = proxy.surface.lengths
-        triangles |= 3 * corner_mean(lengths) < (2 + _FLATTEST) * corner_max(lengths)
+        is_flat = 3 * corner_mean(lengths) < (2 + _FLATTEST) * corner_max(lengths)
+        triangles |= is_flat & ~proxy.edges.caged[proxy.surface.island]
     corners = surface.triangles[proxy.triangles[triangles]]
     seeds = corners[np.arange(len(corners)), proxy.distance[corners].argmax(axis=1)]
     if faulty.any():

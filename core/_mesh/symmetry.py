@@ -18,6 +18,7 @@ from .._arrays import (
     group_mean,
     onward,
     pair_keys,
+    positions_in,
 )
 from .embedding import Embedding, dot, norms, outer_sums
 from .gluing import following
@@ -108,7 +109,7 @@ def _match_edges(ends: Ints, points: Floats, images: Floats) -> Ints:
     distance, other = tree.query(images, 2, distance_upper_bound=2 * _TOLERANCE)
     is_sure = distance[:, 1] > _SURE * distance[:, 0] + 1e-9
     (tail, head), distance, other = ends.T, distance[:, 0], other[:, 0].clip(max=size - 1)
-    found = _positions(pair_keys(tail, head, size), pair_keys(other[head], other[tail], size))
+    found = positions_in(pair_keys(tail, head, size), pair_keys(other[head], other[tail], size))
     lengths = norms(points.take(head, axis=0) - points.take(tail, axis=0))
     is_near = np.hypot(distance[tail], distance[head]) <= np.minimum(
         _NEAREST * lengths + 1e-9, 2 * _TOLERANCE
@@ -122,14 +123,6 @@ def _match_edges(ends: Ints, points: Floats, images: Floats) -> Ints:
         nearest = match_segments(points[ends[free]], images[ends[doubtful, ::-1]], _TOLERANCE)
         found[doubtful] = np.append(free, -1)[nearest]
     return found
-
-
-def _positions(keys: Ints, wanted: Ints) -> Ints:
-    """Where each of `wanted` is among the `keys`; or -1."""
-    order, found = np.argsort(keys), np.empty(len(wanted), np.intp)
-    asked = np.argsort(wanted)  # a search in order stays in the cache
-    found[asked] = order[np.searchsorted(keys[order], wanted[asked]).clip(max=len(keys) - 1)]
-    return np.where(keys[found] == wanted, found, -1)
 
 
 def triangle_images(surface: Surface, image: Ints) -> Ints:
@@ -158,7 +151,7 @@ def images_of_edges(surface: Surface, other: Ints) -> Ints:
     """The images of the half-edges, given those of the vertices; -1 where these have none."""
     sides, size = np.flatnonzero(polygon_sides(surface)), surface.vertex_count
     tail, head = surface.triangles.ravel()[sides], onward(surface.triangles).ravel()[sides]
-    found = _positions(pair_keys(tail, head, size), pair_keys(other[head], other[tail], size))
+    found = positions_in(pair_keys(tail, head, size), pair_keys(other[head], other[tail], size))
     fits = (found >= 0) & (other[tail] >= 0) & (other[head] >= 0)
     image = np.full(len(surface.twin), NO_IMAGE, np.intp)
     image[sides[fits]] = sides[found[fits]]

@@ -71,7 +71,7 @@ class _Router:
         """Two vertices far apart on each closed ring, and far from the `former` ones."""
         branches, points = self._branches(cuts, former & False), self._graph.points
         held, count = former & False, len(branches.partner)
-        is_ring = (branches.ends[0] < 0) & ~(branches.partner > np.arange(count))
+        is_ring = np.equal(*branches.ends) & ~(branches.partner > np.arange(count))
         on_ring = np.flatnonzero(np.append(is_ring, False)[branches.of_vertex])
         ring = branches.of_vertex[on_ring]
         if not len(on_ring):

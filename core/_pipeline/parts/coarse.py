@@ -5,9 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._arrays import Bools, Floats, Ints, corner_mean, group_any, group_max, group_sum, onward
+from ..._arrays import (
+    Bools,
+    Floats,
+    Ints,
+    corner_max,
+    corner_mean,
+    group_any,
+    group_max,
+    group_sum,
+    onward,
+)
 from ..._cut.parts.lifting import lift_cuts
 from ..._cut.parts.refit import refit_cuts
+from ..._mesh.cage import find_cage
 from ..._mesh.embedding import Embedding
 from ..._mesh.proxy import Proxy, coarsen, even_density, with_vertices
 from ..._mesh.surface import Surface
@@ -19,6 +30,7 @@ _GROWTH = 6  # times the root of a piece's vertices, so that a cell stays some e
 _TURN = 0.55  # radians from one vertex to the next, round a thin limb
 _MOST_ADDED = 3  # times as many vertices, for such limbs and other detail
 _DENSE = 4  # the least saving that is worth the way to the proxy and back
+_DENSE_QUADS = 12  # likewise, where the proxy would lose the edge loops
 
 Step = Callable[[Survey, Bools, Ints | slice], Bools]
 """Takes a survey, its cuts, and the dense triangle for each of its own. Returns more cuts."""
@@ -28,8 +40,26 @@ def make_proxy(
     shape: Embedding, image: Ints, hard: Bools, cuts: Bools, layout_area: Floats
 ) -> Proxy | None:
     """None, unless some piece is dense. Hard surfaces, `cuts` and the mirror plane stay whole."""
-    density = _density(shape, image, hard, cuts, layout_area)
-    return None if density is None else coarsen(shape.surface, shape.points, density, image)
+    surface, island, count = shape.surface, shape.surface.vertex_island, len(layout_area)
+    free = ~_whole_vertices(surface, image, hard, cuts)
+    sizes = group_sum(free, island, count)
+    wanted = np.maximum(_VERTICES * np.sqrt(shape.island_areas / layout_area), _FEWEST)
+    wanted = np.maximum(wanted, _GROWTH * np.sqrt(sizes))
+    if not (is_large := sizes > _DENSE * wanted).any():
+        return None
+    cage = find_cage(surface, np.where(is_large, wanted, np.inf), ~free)
+    density = _density(shape, free, wanted)
+    in_quads = (
+        surface.island_mean(corner_max(surface.diagonals.reshape(-1, 3)), surface.areas) > 0.5
+    )
+    least = np.where(in_quads, _DENSE_QUADS, _DENSE) * group_sum(density * free, island, count)
+    if not (is_dense := cage.islands | (sizes > least)).any():
+        return None
+    cage = replace(cage, polygons=np.where(hard, surface.polygons, cage.polygons))
+    density = np.where(cage.islands[island], cage.vertices, density)
+    return coarsen(
+        surface, shape.points, np.where(free & is_dense[island], density, 1), image, cage
+    )
 
 
 def on_proxy(survey: Survey, cuts: Bools, step: Step, costs: Callable[[], Floats]) -> Bools:
@@ -47,7 +77,10 @@ def on_proxy(survey: Survey, cuts: Bools, step: Step, costs: Callable[[], Floats
     fixed[surface.loops.vertices] = True
     fixed |= _is_left_whole(surface, proxy)
     lifted = lift_cuts(proxy, after & ~before, fixed)
-    fitted = refit_cuts(survey.graph(surface, costs()), proxy, lifted, fixed)
+    fixed |= proxy.edges.caged[surface.vertex_island]  # those cuts lie on edge loops already
+    fitted = (
+        lifted if fixed.all() else refit_cuts(survey.graph(surface, costs()), proxy, lifted, fixed)
+    )
     rough, smooth = (cuts | survey.flags(surface, x, symmetric=False) for x in (lifted, fitted))
     # A path that is straightened can slip over a thin handle.
     slipped = (_topology(survey.cut(smooth)) != _topology(coarse.cut(after))).any(axis=0)
@@ -64,22 +97,12 @@ def _is_left_whole(surface: Surface, proxy: Proxy) -> Bools:
     return ~group_any(proxy.parent >= 0, island, surface.island_count)[island]
 
 
-def _density(
-    shape: Embedding, image: Ints, hard: Bools, cuts: Bools, layout_area: Floats
-) -> Floats | None:
-    surface, island, count = shape.surface, shape.surface.vertex_island, len(layout_area)
-    free = ~_whole_vertices(surface, image, hard, cuts)
-    sizes = group_sum(free, island, count)
-    wanted = np.maximum(_VERTICES * np.sqrt(shape.island_areas / layout_area), _FEWEST)
-    wanted = np.maximum(wanted, _GROWTH * np.sqrt(sizes))
-    if not (sizes > _DENSE * wanted).any():
-        return None
+def _density(shape: Embedding, free: Bools, wanted: Floats) -> Floats:
+    surface, island, count = shape.surface, shape.surface.vertex_island, len(wanted)
     even = even_density(surface, wanted)
     added = (np.minimum(_detail_density(shape), 1) - even).clip(0) * free
     added *= np.minimum(_MOST_ADDED * wanted / (group_sum(added, island, count) + 1), 1)[island]
-    density = np.minimum(even + added, 1)
-    is_dense = sizes > _DENSE * group_sum(density * free, island, count)
-    return np.where(free & is_dense[island], density, 1) if is_dense.any() else None
+    return np.minimum(even + added, 1)
 
 
 def _detail_density(shape: Embedding) -> Floats:
