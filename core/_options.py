@@ -232,6 +232,27 @@ def without_layout(options: Options) -> Options:
     )
 
 
+def without_packing(options: Options) -> Options:
+    """With a fixed value for each option that only concerns where the flat islands go.
+
+    Parts are opened for the usual margin. At true scale that could be any share of the model.
+    """
+    return replace(
+        options,
+        pack="FAST" if options.pack == "TIGHT" else options.pack,
+        margin=0.0 if options.pack == "TRUE_SCALE" else Options.margin,
+        upright=False,
+        stack_offset=False,
+        texture_size=0,
+        margin_pixels=0,
+        texel_density=0.0,
+        group_by=options.group_by if options.stack else "ALL",  # copies stack within a layout
+        cut_materials=options.cut_materials or options.group_by == "MATERIAL",
+        tiles=1,
+        keep_tiles=False,
+    )
+
+
 def options_from(source: object) -> Options:
     """The options held as attributes of an operator or of parsed arguments."""
     return Options(**{field.name: getattr(source, field.name) for field in fields(Options)})

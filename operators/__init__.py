@@ -3,7 +3,7 @@
 import bpy
 
 from ..scene._data import changes
-from ..scene._worker import process
+from ..scene._worker import process, redo
 from ._editor import UV_OT_bff_edit_boundary
 from ._faults import UV_OT_bff_select_faults
 from ._marks import UV_OT_bff_clear_marks, UV_OT_bff_mark, UV_OT_bff_select_marks
@@ -32,11 +32,13 @@ def register() -> None:
         bpy.utils.register_class(cls)
     bpy.types.Scene.bff_unwrap = bpy.props.PointerProperty(type=Settings)  # type: ignore[attr-defined]
     changes.register()
+    redo.register()
 
 
 def unregister() -> None:
     abort_all()
     process.dismiss()
+    redo.unregister()
     changes.unregister()
     del bpy.types.Scene.bff_unwrap  # type: ignore[attr-defined]
     for cls in reversed(_CLASSES):

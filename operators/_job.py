@@ -7,6 +7,7 @@ from bpy.types import Context
 
 from ..core import UnwrapError
 from ..core._options import options_from
+from ._settings import NAMES
 from ._targets import chosen_faces, is_linked, mesh_objects, uv_editor
 
 if TYPE_CHECKING:
@@ -47,4 +48,5 @@ def job_for(context: Context, settings: Any) -> "Job":
         for obj in objects
         if is_linked(obj)
     )
-    return replace(job, warns_of_modifiers=True)
+    values = tuple(getattr(settings, name) for name in NAMES)
+    return replace(job, warns_of_modifiers=True, settings=values)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from bpy.types import UILayout
 
-from ..scene._worker import process
+from ..scene._worker import process, redo
 from ._modal import Modal, draw_key
 
 if TYPE_CHECKING:
@@ -78,9 +78,11 @@ class Computation(Modal):
                 f"No worker process could be started ({error}), so Blender had to wait; "
                 "allow it to run its own Python"
             )
-            self._result = self._job.compute()
+            self._result = self._job.compute(memory=redo.keep_here(self._job))
 
     def _looks_short(self, is_ready: bool) -> bool:
+        if redo.is_expected(self._job):  # it goes where its islands are
+            return redo.is_kept_here() and self._job.options.pack != "TIGHT"
         triangles = sum(len(part.triangles) for part in self._job.parts)
         is_small = triangles <= (_FEW_TRIANGLES if is_ready else _FEW_WHILE_STARTING)
         # Blender's packer is slow at any size, and subdividing multiplies the triangles.
@@ -94,12 +96,13 @@ class Computation(Modal):
             if (time.monotonic() - start) * (1 - share) > _PATIENCE_SECONDS:
                 raise _TooLong
 
-        return self._job.compute(watch)
+        return self._job.compute(watch, redo.keep_here(self._job))
 
     def _follow(self, worker: process.Worker) -> Iterator[bool]:
         from ..core._host import memory_guard  # SciPy loads on first use, not on enabling
         from ..scene._unwrap.packer import pack_tightly
 
+        redo.keep_in_worker(self._job)
         with memory_guard():
             worker.send(self._job.task())
             while self._result is None:
@@ -111,7 +114,7 @@ class Computation(Modal):
                         yield False  # to show the stage, and to hear an Esc before Blender packs
                         worker.send(pack_tightly(*content))
                         yield False  # and one that was pressed meanwhile
-                    elif kind == "error":
+                    elif kind in {"error", "refusal"}:
                         raise content
                     else:
                         self._result = self._job.received(content)

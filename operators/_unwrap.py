@@ -7,7 +7,7 @@ import bpy
 from bpy.types import Context, Event, Operator
 
 from ..core import UnwrapError
-from ..scene._worker import process
+from ..scene._worker import process, redo
 from ._draw import draw_options
 from ._job import job_for
 from ._navigation import is_navigation
@@ -99,7 +99,10 @@ class UV_OT_bff_unwrap(Operator):
     def _run(self, context: Context) -> set[Any]:
         job = job_for(context, self.properties)
         # Scripts and the redo panel must wait, but with a window there is unsaved work to guard.
-        outcome = job.write(job.compute() if bpy.app.background else Computation(job).result())
+        if bpy.app.background:
+            outcome = job.write(job.compute(memory=redo.keep_here(job)))
+        else:
+            outcome = job.write(Computation(job).result())
         if self.options.is_repeat:
             for name in NAMES:
                 setattr(scene_settings(context), name, getattr(self, name))

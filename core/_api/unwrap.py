@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from .._mesh.source import SourceMesh
 from .._options import Options
 from .._pack.tiles import TightPacker
+from .._pipeline.memory import Memory
 from .._pipeline.request import Progress, Request, resolve_options
 from .._pipeline.run import run
 from .._texels import tile_shape
@@ -51,6 +52,8 @@ def unwrap(
     objects: ArrayLike | None = None,
     unit_length: float = 1.0,
     around: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None,
+    _memory: Memory | None = None,
+    _is_draft: bool = False,
 ) -> Result:
     """Cut a mesh along its seams, flatten each island, and arrange them in UV space.
 
@@ -107,7 +110,8 @@ def unwrap(
         progress=progress or (lambda _stage, _share: None),
         unit_length=as_unit_length(unit_length),
         around=as_surroundings(around, options),
+        is_draft=_is_draft,
     )
     check_options(request)
     check_layout_options(request)
-    return gather_result(run(request), request)
+    return gather_result(run(request, _memory), request)

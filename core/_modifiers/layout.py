@@ -59,7 +59,7 @@ def lay_out(mesh: Mesh, charts: Charts, areas: Floats, options: Options, run: Ru
     }
     plain = replace(options, shape="FREE", cuts="NONE", cone_count=0, quarter_turns=False)
     plain = replace(plain, cut_sharp=False, cut_materials=False, relax=False, straighten=False)
-    return run(flat, plain)
+    return run(flat, plain, False)
 
 
 def beside_mirror(

@@ -14,7 +14,8 @@ from .._options import Options
 
 Mesh = dict[str, Any]
 """The arguments of `unwrap` that describe the mesh. `objects` numbers the objects from 0."""
-Run = Callable[[Mesh, Options], Result]
+Run = Callable[[Mesh, Options, bool], Result]
+"""Unwraps. The flag marks a draft, whose layout will not be used."""
 
 PER_VERTEX = ("positions", "density", "avoid")
 PER_TRIANGLE = ("triangles", "polygons", "materials", "objects", "uv", "pins")

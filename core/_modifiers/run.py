@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from .._api.marks import locate, locate_shapes
 from .._api.result import Result
 from .._arrays import Bools, Floats, Ints, to_points, to_uv
 from .._options import Options, without_layout
+from .._pipeline.memory import Memory, recall
 from .._pipeline.request import Progress, resolve_options
 from .._texels import from_texels, tile_shape, to_texels
 from .layout import UVMirror, beside_mirror, lay_out, restated, triangle_areas
@@ -41,6 +43,7 @@ def unwrap_modified(
     loops: Ints,
     aspect: float,
     progress: Progress,
+    memory: Memory | None,
 ) -> Result:
     """`run` unwraps. Object n has `modifiers[n]`, and the vertices from `vertex_starts[n]` on.
 
@@ -53,7 +56,7 @@ def unwrap_modified(
     tile = tile_shape(aspect)
 
     def flatten(whole: Mesh, wanted: Options) -> Charts:
-        result = run(whole, wanted if is_placed else _before_layout(wanted))
+        result = run(whole, wanted if is_placed else _before_layout(wanted), not is_placed)
         lines = np.zeros(whole["triangles"].shape, np.intp)
         points = to_texels(to_points(result.uv), tile)
         return Charts(points, result.unwrapped, result.cuts, lines, result)
@@ -67,9 +70,9 @@ def unwrap_modified(
         if own.subdivision and mine.any():
             cage = _cage(mesh, charts, mine, start, own.subdivision, loops, outlined)
             evenness = min(options.relax_amount, _MOST_EVEN) if options.relax else _LEAST_STRETCH
-            points[mine], shrinkage = fit_to_subdivision(
-                cage, own.subdivision, evenness, lambda: progress("Subdividing", 0.8)
-            )
+            inputs = cage, own.subdivision, evenness
+            fit = partial(fit_to_subdivision, *inputs, lambda: progress("Subdividing", 0.8))
+            points[mine], shrinkage = recall(memory, inputs, fit)
             areas[mine] *= shrinkage
     charts = replace(charts, points=points)
     if is_placed:
@@ -89,11 +92,12 @@ def unwrap_modified(
 def _before_layout(options: Options) -> Options:
     """Cheap packing, which splits islands only if the one that was asked for would."""
     return replace(
-        without_layout(options),
+        without_layout(resolve_options(options)),
         pack="FAST" if options.pack in {"FAST", "TIGHT"} else "TRUE_SCALE",
         upright=options.upright,
         straighten=options.straighten,
         tiles=1,
+        keep_tiles=False,
     )
 
 

@@ -25,11 +25,15 @@ _NONE = np.empty((0, 2), complex)
 
 class MarginError(UnwrapError):
     def __init__(self, count: int, margin: float) -> None:
-        self.fitting = 0.2 / np.sqrt(count)
+        self.fitting, self._arguments = 0.2 / np.sqrt(count), (count, margin)
         super().__init__(
             f"A margin of {margin:g} leaves no room for {count} islands; "
             f"lower it to {self.fitting:.1g} or less"
         )
+
+    def __reduce__(self) -> tuple[type, tuple[int, float]]:
+        """For its way out of the worker process."""
+        return MarginError, self._arguments
 
 
 @dataclass(frozen=True)

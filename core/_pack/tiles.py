@@ -23,8 +23,9 @@ _MOST_SHRINKING = 4  # to get around pinned islands
 _WASTED_GAP = 0.002  # of the tile; more is worth nesting again
 _WORTH_A_SLANT = 0.99  # of the side, less a step of the search
 _MANY, _HOLLOW = 30, 1.2  # islands, and their boxes' area over their own
+_NARROW = 0.04  # the margin over an island's mean width
 _ROUGH = 1.05  # times the side that boxes need
-_GUESSES, _BEST_COVERAGE, _SPARE = 3, 0.75, 1.03
+_GUESSES, _BEST_COVERAGE, _SPARE = 3, 0.7, 1.03
 
 
 @dataclass(frozen=True)
@@ -118,9 +119,11 @@ def _pack_boxes(flat: Flat, blocked: Points, packer: Packer, least_side: float) 
 
 def _will_nest(flat: Flat, packer: Packer) -> bool:
     """So likely that the boxes are not worth packing closely."""
-    if not packer.thorough or len(flat.pose) < _MANY:
+    count = len(flat.pose)
+    # The nested islands' gap goes by this side, so a wide margin needs it exactly.
+    if not packer.thorough or count < _MANY or packer.margin * np.sqrt(count) > _NARROW:
         return False
-    size = group_bounds(flat.points, flat.surface.vertex_island, len(flat.pose))[1]
+    size = group_bounds(flat.points, flat.surface.vertex_island, count)[1]
     return bool(np.sum(size.real * size.imag) > _HOLLOW * np.abs(flat.areas).sum())
 
 
@@ -136,8 +139,7 @@ def _nest_tiles(boxed: list[_Tile], packer: Packer, least_side: float) -> tuple[
     if least_side:
         return nested(least_side)
     loose = max(tile.side for tile in boxed)
-    room = _BEST_COVERAGE * packer.shape.real * packer.shape.imag
-    guess = float(np.sqrt(max(np.abs(tile.flat.areas).sum() for tile in boxed) / room))
+    guess = max(_likely_side(tile.flat, packer, loose) for tile in boxed)
     for _ in range(_GUESSES):
         if packer.margin * (loose - guess) <= _WASTED_GAP * guess:
             break
@@ -146,6 +148,17 @@ def _nest_tiles(boxed: list[_Tile], packer: Packer, least_side: float) -> tuple[
             return tiles, side
         guess = _SPARE * side
     return nested(loose)
+
+
+def _likely_side(flat: Flat, packer: Packer, most: float) -> float:
+    """That of a good layout, in which each island takes its area and half of the gap around it."""
+    size = group_bounds(flat.points, flat.surface.vertex_island, len(flat.pose))[1]
+    area, girth = np.abs(flat.areas).sum(), np.sum(size.real + size.imag)
+    room, side = _BEST_COVERAGE * packer.shape.real * packer.shape.imag, most
+    for _ in range(3):
+        gap = packer.gap(side)
+        side = min(float(np.sqrt((area + gap * girth + len(size) * gap**2) / room)), most)
+    return side
 
 
 def _nest(tile: _Tile, packer: Packer, gap_side: float) -> _Tile:

@@ -1,6 +1,7 @@
 """What went wrong with which island, and what else the user should be told."""
 
 from collections import defaultdict
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,9 @@ class Diagnostics:
         self.reglued = np.zeros(len(island), bool)
         self.reasons: dict[int, str] = {}  # where the status's own reason says too little
         self._notes: dict[str, set[int]] = defaultdict(set)
+
+    def copy(self) -> "Diagnostics":
+        return deepcopy(self)
 
     def renumber(self, surface: Surface) -> Surface:
         """Give islands that share a source their own entries, so that each can fail alone."""

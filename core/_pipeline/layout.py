@@ -14,11 +14,11 @@ from .._relax.repair import repair
 from .diagnostics import Diagnostics
 from .groups import island_groups
 from .islands import new_cuts
+from .margins import bleeding_islands, make_valid_among
 from .orienting import stand_upright
 from .packing import pack_groups, shrink_oversized, texel_margin
 from .plan import Plan
 from .request import Request
-from .validity import make_valid
 
 _ATTEMPTS = 2
 _RETRIES = 6
@@ -53,14 +53,21 @@ def lay_out(flat: Flat, plan: Plan, request: Request, log: Diagnostics) -> Layou
     layout = _pack_and_repair(stand_upright(flat, request), plan, request, log)
     # In place, a piece that is cut off would only go back to where it failed.
     for _ in range(_RETRIES if request.options.pack != "IN_PLACE" else 0):
-        if not plan.of(layout.flat.surface).keep_valid.any():
-            break
-        crushed = layout.stored.flipped | layout.stored.collapsed
-        flat = make_valid(layout.flat, plan, request, log, _gaps(layout, request), crushed)
+        flat = _make_valid_as_packed(layout, plan, request, log)
         if flat is layout.flat:
             break
         layout = _pack_and_repair(flat, plan, request, log)
     return layout
+
+
+def _make_valid_as_packed(layout: Layout, plan: Plan, request: Request, log: Diagnostics) -> Flat:
+    flat, stored, surface = layout.flat, layout.stored, layout.flat.surface
+    if not (chosen := plan.of(surface).keep_valid).any():
+        return flat
+    crushed, gaps = stored.flipped | stored.collapsed, _gaps(layout, request)
+    faulty = group_any(crushed, surface.island, len(chosen)) | stored.overlapping_islands
+    faulty |= bleeding_islands(flat, gaps, plan, request)
+    return make_valid_among(flat, chosen & faulty, gaps, plan, request, log, crushed)
 
 
 def _pack_and_repair(flat: Flat, plan: Plan, request: Request, log: Diagnostics) -> Layout:
@@ -86,7 +93,7 @@ def _pack(flat: Flat, cuts: Ints, plan: Plan, request: Request, log: Diagnostics
         stand_upright(shrink_oversized(flat, request, log), request, again=True),
     )
     groups = island_groups(surface, request)
-    uv = pack_groups(flat, groups, request, log, thorough=len(cuts) > 0)
+    uv = pack_groups(flat, groups, request, log, thorough=len(cuts) > 0 and not request.is_draft)
     layout = Layout(flat, uv, cuts, groups, np.arange(len(groups)))
     chosen = plan.of(surface).keep_valid[surface.island]
     if not (chosen & (layout.stored.flipped | layout.stored.collapsed)).any():

@@ -1,7 +1,7 @@
 """Everything that steers one unwrap, checked and in the core's own types."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from .._arrays import Bools, Floats, Ints, Points
 from .._mesh.corner_values import CornerValues
 from .._mesh.source import SourceMesh
 from .._mesh.surface import Surface
-from .._options import Options
+from .._options import Options, without_packing
 from .._pack.tiles import TightPacker
 from .._shape.outline import Outline
 
@@ -61,9 +61,10 @@ class Request:
     outline: Outline | None  # in texel space
     density: Floats | None  # (V,)
     packer: TightPacker | None
-    progress: Progress
+    progress: Progress = field(compare=False)
     unit_length: float  # metres
     around: Surroundings | None
+    is_draft: bool = False  # only the islands' shapes count, as they will be laid out again
 
     @property
     def pixels_per_texel_unit(self) -> float:
@@ -91,3 +92,17 @@ class Request:
             return np.zeros(self.mesh.triangles.size, complex)
         uv = self.uv.ravel()
         return uv if np.isfinite(uv).all() else np.where(np.isfinite(uv), uv, 0)
+
+
+def before_layout(request: Request) -> Request:
+    """All that the islands' shapes may depend on. A redo that leaves this as it is only packs."""
+    return replace(
+        request,
+        options=without_packing(request.options),
+        uv=request.uv if request.options.pack == "IN_PLACE" else None,
+        tile=1 + 1j,
+        packer=None,
+        unit_length=1.0,
+        around=None,
+        is_draft=False,
+    )

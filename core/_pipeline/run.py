@@ -1,6 +1,8 @@
 """The whole trip from a mesh to its UVs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from .._arrays import Ints
 from .._mesh.flat import Flat, joined
@@ -12,12 +14,15 @@ from .flattening import flatten_uncut
 from .goal import unfold_unsolved
 from .islands import NO_CUTS, find_islands
 from .layout import Layout, lay_out
+from .margins import clear_margins
+from .memory import Memory, recall
 from .parts.stage import cut_into_parts
 from .plan import Plan, plan_islands
 from .relaxing import pin_and_relax
-from .request import Request
+from .request import Request, before_layout
 from .splitting import split_islands
 from .stacking import (
+    Copies,
     fail_with_originals,
     offset_copies,
     repair_stacks,
@@ -38,7 +43,32 @@ class Outcome:
     measures: Measures | None = None
 
 
-def run(request: Request) -> Outcome:
+@dataclass(frozen=True)
+class _Flattened:
+    flat: Flat | None
+    copies: Copies | None
+    plan: Plan
+    log: Diagnostics
+
+
+def run(request: Request, memory: Memory | None = None) -> Outcome:
+    early = before_layout(request)
+    done = recall(memory, early, lambda: _flatten(early))
+    plan, log = done.plan, done.log.copy()
+    if done.flat is None:
+        return Outcome(log, NO_CUTS)
+    flat = clear_margins(done.flat, plan, request, log)
+    if request.is_draft:  # alike for every margin, so that the steps after it can be recalled
+        request = replace(request, options=replace(request.options, margin=early.options.margin))
+    kept, cut_copies = set_copies_aside(flat.surface, request)
+    layout = lay_out(flat.only(kept), plan, request, log)
+    layout = stack_copies(stack_copies(layout, cut_copies, request), done.copies, request)
+    layout = offset_copies(repair_stacks(layout, request), request)
+    return Outcome(log, layout.cuts, layout, check_layout(layout, request))
+
+
+def _flatten(request: Request) -> _Flattened:
+    """All that comes before the margin is known."""
     surface, log = find_islands(request)
     kept, copies = set_copies_aside(surface, request)
     surface = surface.only(kept)
@@ -46,17 +76,11 @@ def run(request: Request) -> Outcome:
     grids, surface = take_grids(surface, request, log)
     flats, plan = _cut_and_flatten(surface, plan, request, log)
     fail_with_originals(copies, log)
-    if not flats and not grids:
-        return Outcome(log, NO_CUTS)
     if flats:
-        flat = make_valid(pin_and_relax(joined(flats), plan, request, log), plan, request, log)
+        flat = pin_and_relax(joined(flats), plan, request, log)
+        flat = make_valid(flat, plan, request, log, gaps=np.zeros(len(flat.pose)))
         flats = [straighten(flat, request, log)]
-    flat = joined(flats + grids)
-    kept, cut_copies = set_copies_aside(flat.surface, request)
-    layout = lay_out(flat.only(kept), plan, request, log)
-    layout = stack_copies(stack_copies(layout, cut_copies, request), copies, request)
-    layout = offset_copies(repair_stacks(layout, request), request)
-    return Outcome(log, layout.cuts, layout, check_layout(layout, request))
+    return _Flattened(joined(flats + grids) if flats or grids else None, copies, plan, log)
 
 
 def _cut_and_flatten(

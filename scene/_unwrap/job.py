@@ -1,6 +1,6 @@
 """Unwrap several objects into one layout. Nothing is written until everything is computed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from bpy.types import Image, Object
 
 from ...core import Options, Result, UnwrapError
 from ...core._arrays import Floats, Ints
-from ...core._host import Progress, check_size, memory_guard
+from ...core._host import Memory, Progress, check_size, memory_guard
 from .._data.groups import group_weights
 from .._data.read import Faces, Part, least_triangles, mesh_of, read_part
 from .._data.write import add_seams, select_new_uvs, writable_uv_map, write_uvs
@@ -45,6 +45,7 @@ class Job:
     materials: Ints | None = None  # labels for group_by=MATERIAL, alike in all parts
     around: tuple[Floats, Ints, Floats] | None = None  # the faces that stay, for pack=FREE_SPACE
     adaptation: Adaptation = field(default_factory=Adaptation)
+    settings: Hashable = None  # as a `Task` has them
 
     def adapted(self, **switches: Any) -> "Job":
         """Takes the switches of `read_adaptation`."""
@@ -63,14 +64,15 @@ class Job:
             unit_length=self.unit_length,
             around=self.around,
             modified=self.adaptation.modified(self.parts),
+            settings=self.settings,
         )
 
     def received(self, result: Result) -> Result:
         return self.adaptation.with_real_cuts(self.parts, result)
 
-    def compute(self, progress: Progress | None = None) -> Result:
+    def compute(self, progress: Progress | None = None, memory: Memory | None = None) -> Result:
         """In this process."""
-        return self.received(self.task().compute(progress, pack_tightly))
+        return self.received(self.task().compute(progress, pack_tightly, memory))
 
     def write(self, result: Result) -> Outcome:
         warnings = failure_messages(result, self.parts)

@@ -13,7 +13,7 @@ from ...core import UnwrapError
 from .._tether import Child
 from .channel import PACKAGE, Channel
 
-_IDLE_SECONDS = 300
+IDLE_SECONDS = 300
 
 _kept: list["Worker"] = []
 
@@ -47,12 +47,18 @@ class Worker:
         with self._noticing_death():
             self._channel.send(content)
 
+    def forget(self) -> None:
+        """Have it drop what it keeps of its last unwrap."""
+        if self._has_greeted:
+            with suppress(OSError):
+                self._channel.send(None)
+
     def news(self) -> Iterator[tuple[str, Any]]:
         """The messages that have arrived, each a kind and its content."""
         with self._noticing_death():
             while self._channel.has_news():
                 kind, content = self._channel.receive()
-                self.is_busy = kind != "result"
+                self.is_busy = kind not in {"result", "refusal"}
                 yield kind, content
 
     def close(self) -> None:
@@ -93,7 +99,12 @@ def borrowed() -> Iterator[Worker]:
             worker.close()
         else:
             _kept.append(worker)
-            bpy.app.timers.register(_time_out, first_interval=_IDLE_SECONDS, persistent=True)
+            bpy.app.timers.register(_time_out, first_interval=IDLE_SECONDS, persistent=True)
+
+
+def forget() -> None:
+    for worker in _kept:
+        worker.forget()
 
 
 def dismiss() -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core import UnwrapError
-from ...core._host import memory_guard, solver_name
+from ...core._host import Memory, memory_guard, solver_name
 from .channel import Channel
 from .task import Task
 
@@ -22,8 +22,9 @@ def serve(their_package: str) -> None:
     with suppress(BrokenPipeError):
         channel.send("ready", None)
         try:
+            memory = Memory()
             while True:
-                _answer(channel)
+                memory = memory if _answer(channel, memory) else Memory()
         except UnwrapError as error:  # and end, since half a message may be left in the pipe
             channel.send("error", error)
         except EOFError:
@@ -33,7 +34,8 @@ def serve(their_package: str) -> None:
 
 
 @memory_guard()
-def _answer(channel: Channel) -> None:
+def _answer(channel: Channel, memory: Memory) -> bool:
+    """False if the message was no task, but the call to forget the last."""
     told = None
 
     def progress(stage: str, share: float) -> None:
@@ -45,8 +47,16 @@ def _answer(channel: Channel) -> None:
         channel.send("pack", arguments)
         return channel.receive()[0]
 
-    task: Task = channel.receive()[0]
-    channel.send("result", task.compute(progress, packer))
+    task: Task | None = channel.receive()[0]
+    if task is None:
+        return False
+    try:
+        channel.send("result", task.compute(progress, packer, memory))
+    except UnwrapError as error:
+        if isinstance(error.__context__, MemoryError):
+            raise
+        channel.send("refusal", error)  # and go on, as the next redo may ask for less
+    return True
 
 
 if __name__ == "__main__":

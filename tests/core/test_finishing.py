@@ -176,8 +176,9 @@ def copies(mesh, rng, count=4, mirrored=False):
 def test_copies_share_their_texels_whatever_their_pose_and_numbering(cuts, mirrored, rng):
     positions, triangles = shapes.sphere(120)
     mesh = copies((positions * [1, 1.5, 0.7], triangles), rng, mirrored=mirrored)
-    apart, result = (unwrap(*mesh, options=Options(cuts=cuts, stack=on)) for on in (False, True))
-    assert layouts.density(*mesh, result.uv) > 1.7 * layouts.density(*mesh, apart.uv)
+    first = mesh[0], mesh[1][: len(triangles)]
+    alone, result = (unwrap(*own, options=Options(cuts=cuts, stack=True)) for own in (first, mesh))
+    assert layouts.density(*mesh, result.uv) == pytest.approx(layouts.density(*first, alone.uv))
     assert (
         result.stacked_count == sum(i.stacked for i in result.islands) == 0.75 * result.island_count
     )
@@ -186,7 +187,7 @@ def test_copies_share_their_texels_whatever_their_pose_and_numbering(cuts, mirro
     assert (judge.uv_areas(result.uv) < 0).mean() == 0.5 * mirrored
     assert (result.quality.overlap, result.quality.flipped) == (0, 0)
     assert result.quality.stretch == pytest.approx(judge.stretch(*mesh, result.uv), abs=1e-6)
-    assert result.quality.stretch < 1.3 * apart.quality.stretch
+    assert result.quality.stretch < 1.3 * alone.quality.stretch
     assert len(result.cuts) % 4 == 0 < len(result.cuts)
     assert inspect_uv(*mesh, result.uv, stacked=True).quality.overlap == 0
     assert inspect_uv(*mesh, result.uv).quality.overlap > 0.99

@@ -77,6 +77,23 @@ def story_esc_and_a_killed_worker(user):
     assert "No worker" not in reports
 
 
+def story_redo_only_packs(user):
+    yield from begin(user, lambda: add_hill(100))
+    with hooked("hook") as factoring:
+        yield from unwrap(user)
+        yield from ready()
+        yield from unwrap(user)
+        before = uvs()
+        factoring.hold()  # a redo that flattened again would never end
+        bpy.context.window_manager.operators[-1].properties.margin = 0.1
+        with inside(SPACE):
+            bpy.ops.ed.undo_redo()
+        yield from settle()
+        assert factoring.worker() is None
+    assert before.min() < 0.01 < 0.049 < uvs().min()
+    assert settings().margin > 0.09
+
+
 def ready():
     yield from until(worker)
     return worker()
