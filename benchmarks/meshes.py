@@ -1,5 +1,6 @@
 """Meshes for the benchmarks: generated, or read from files."""
 
+from itertools import cycle, islice
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import bpy
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import coo_array
+from scipy.spatial import ConvexHull
 
 Mesh = tuple[NDArray[Any], NDArray[Any]]
 
@@ -31,6 +33,53 @@ def small_islands(count: int) -> Mesh:
     rng = np.random.default_rng(0)
     cards = points * rng.uniform(0.2, 1, (count, 1, 3)) + rng.normal(0, 30, (count, 1, 3))
     return cards.reshape(-1, 3), (triangles + 9 * np.arange(count)[:, None, None]).reshape(-1, 3)
+
+
+def scan(triangles: int) -> Mesh:
+    """A closed, lumpy body with six limbs, evenly sampled and a little noisy."""
+    index, rng = np.arange(triangles // 2 + 2) + 0.5, np.random.default_rng(0)
+    z, turn = 1 - 2 * index / len(index), np.pi * (1 + np.sqrt(5)) * index
+    ways = np.stack([*(np.sqrt(1 - z**2) * [np.cos(turn), np.sin(turn)]), z], axis=1)
+    faces = ConvexHull(ways).simplices
+    faces = faces[np.argsort(faces.min(axis=1), kind="stable")]
+    faces = np.where(np.linalg.det(ways[faces])[:, None] < 0, faces[:, ::-1], faces)
+    limbs = np.vstack([np.eye(3), -np.eye(3)]) + rng.uniform(-0.3, 0.3, (6, 3))
+    nearness = ways @ (limbs / np.linalg.norm(limbs, axis=1)[:, None]).T - 1
+    radii = 1 + np.exp(25 * nearness) @ rng.uniform(0.5, 1.2, 6)
+    radii += 0.01 * np.sin(ways @ rng.normal(0, 9, (3, 8))).sum(axis=1)
+    radii += rng.normal(0, 0.1 / np.sqrt(triangles), len(radii))
+    return ways * radii[:, None], faces
+
+
+def pieces(count: int) -> Mesh:
+    """Closed pebbles and boxes in turn, no two alike."""
+    rng, corners = np.random.default_rng(0), np.array(list(np.ndindex(2, 2, 2)), float)
+    box = corners, ConvexHull(corners).simplices
+    turned = np.linalg.det(corners[box[1]] - 0.5)[:, None] < 0
+    kinds = scan(120), (corners, np.where(turned, box[1][:, ::-1], box[1]))
+    points, triangles, start = [], [], 0
+    for own, faces in islice(cycle(kinds), count):
+        points.append(own * rng.uniform(0.6, 1.4, 3) + rng.uniform(0, 8 * count ** (1 / 3), 3))
+        triangles.append(faces + start)
+        start += len(own)
+    return np.vstack(points), np.vstack(triangles)
+
+
+def handles(count: int) -> Mesh:
+    """A thick plate with about so many holes through it, rounded off."""
+    rows = round(np.sqrt(count))
+    columns = round(count / rows)
+    solid = np.ones((2 * columns + 1, 2 * rows + 1, 1), bool)
+    solid[1::2, 1::2] = False
+    solid, quads = np.pad(solid, 1), []
+    for axis in range(3):
+        step, across, along = np.roll(np.eye(3, dtype=int), -axis, axis=0)
+        square = step + np.array([0 * step, across, across + along, along])
+        change = np.diff(solid.astype(int), axis=axis)
+        quads += [np.argwhere(change == sign)[:, None] + square[::-sign] for sign in (-1, 1)]
+    points, vertex = np.unique(np.vstack(quads).reshape(-1, 3), axis=0, return_inverse=True)
+    shaken = points + np.random.default_rng(0).uniform(-0.1, 0.1, points.shape)
+    return loop_subdivided((shaken, vertex.reshape(-1, 4)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)))
 
 
 def strip(boundary_vertices: int) -> Mesh:

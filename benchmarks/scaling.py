@@ -5,15 +5,9 @@ Memory is the peak resident size during the unwrap, beyond what Blender held bef
 
 import subprocess
 import sys
-import time
-from pathlib import Path
 
-import bpy
 import meshes
-
-import bff_unwrap
-from bff_unwrap.batch._quiet import quiet_stdout
-from bff_unwrap.core._api.limits import _kilobytes
+from timing import cost_of, enabled
 
 _SIZES = {"terrain": 200_000, "strip": 100_000, "small_islands": 10_000}  # and ten times as much
 
@@ -23,14 +17,8 @@ def cost(kind: str, size: int) -> tuple[float, float]:
     times = []
     for count in (size // 100, size, size):  # the first loads SciPy
         mesh = getattr(meshes, kind)(count)
-        meshes.as_object(mesh)
-        bpy.ops.object.mode_set(mode="EDIT")
-        bpy.ops.mesh.select_all(action="SELECT")
-        Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
-        held, start = _kilobytes("/proc/self/status")["VmRSS"], time.perf_counter()
-        bpy.ops.uv.bff_unwrap(margin=0)  # type: ignore[attr-defined]
-        added = _kilobytes("/proc/self/status")["VmHWM"] - held
-        times.append((time.perf_counter() - start, added * 1024 / len(mesh[1]) / 1000))
+        seconds, peak = cost_of(meshes.as_object(mesh), margin=0)
+        times.append((seconds, peak / len(mesh[1]) / 1000))
     return min(times[1][0], times[2][0]), times[1][1]
 
 
@@ -50,10 +38,5 @@ if __name__ == "__main__" and len(sys.argv) == 1:
     for name, smaller in _SIZES.items():
         compare(name, smaller)
 elif __name__ == "__main__":
-    bff_unwrap.register()
-    try:
-        with quiet_stdout():
-            figures = cost(sys.argv[1], int(sys.argv[2]))
-        print(*figures, flush=True)
-    finally:
-        bff_unwrap.unregister()  # bpy 4.5 hangs at exit otherwise
+    with enabled():
+        print(*cost(sys.argv[1], int(sys.argv[2])), flush=True)

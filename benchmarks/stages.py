@@ -17,12 +17,15 @@ _STEPS = (
     ("read", operator, "job_for"),
     ("islands", core, "find_islands"),
     ("flatten", core, "flatten_uncut"),
+    ("parts", core, "cut_into_parts"),
     ("cones", core, "cut_through_cones"),
     ("split", core, "split_islands"),
     ("repair", flattening, "repair"),
     ("factor", Factor, "__init__"),
     ("solve", Factor, "solve_unchecked"),
     ("relax", relaxing, "relax"),
+    ("check", core, "make_valid"),
+    ("margins", core, "clear_margins"),
     ("pack", core, "lay_out"),
     ("measure", core, "check_layout"),
     ("write", Job, "write"),
@@ -60,5 +63,5 @@ def timed_stages() -> Iterator[dict[str, float]]:
 def in_words(seconds: dict[str, float]) -> str:
     parts = [f"{name} {seconds[name]:.3f}" for name, _, _ in _STEPS if seconds.get(name, 0) >= 5e-4]
     solver = seconds.get("factor", 0) + seconds.get("solve", 0)
-    rest = sum(seconds.values()) / solver - 1
+    rest = sum(seconds.values()) / solver - 1 if solver else float("nan")
     return f"{', '.join(parts)}; the rest over factor and solves: {rest:.2f}"
