@@ -81,7 +81,7 @@ def _open_by_springs(
     places, tick = _places(part, request), lambda: request.progress("Relaxing", 0.8)
     amounts = np.full(surface.island_count, amount)
     crowding = Crowding(part, places, stiffness, gaps[islands], amounts, THOROUGH, tick)
-    opened = separate_borders(crowding)
+    opened = separate_borders(crowding).flat
     before, after = (area_distortion(surface, one.areas) for one in (part, opened))
     uneven = after > np.maximum(before, request.options.max_distortion)
     points, left = flat.points.copy(), islands.copy()
