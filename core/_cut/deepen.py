@@ -5,8 +5,23 @@ import numpy as np
 from .._arrays import Bools, Floats, Ints, group_max, group_sum, run_cumsum, run_starts
 from .._mesh.surface import Surface
 
-_NEAR_PEAK = 0.5  # of its highest neighbour. Peaks alone would follow a crease one vertex a round.
-_FLAT = 1e-3  # curvature
+_SLIVER = 6  # times as long as it is high
+_CURVED, _FLAT = 0.02, 1e-3  # radians
+_SLIVERY = 0.2  # of an island's triangles
+# Among slivers, a vertex with this share of its highest neighbour's score counts as a peak.
+# Or the cuts would follow a crease by one vertex a round.
+_NEAR_PEAK = 0.5
+
+
+def is_slivery(surface: Surface) -> Bools:
+    """The islands where many long, thin triangles have to take up curvature, which shears them.
+
+    Machined parts and rough scans are so, but not a smooth surface on a stretched grid.
+    """
+    (a, b, c), bent = surface.lengths.T, np.abs(surface.curvature) > _CURVED
+    slivers = np.maximum(np.maximum(a, b), c) ** 2 > 2 * _SLIVER * surface.areas
+    slivers[slivers] = bent[surface.triangles[slivers]].any(axis=1)
+    return surface.island_sum(slivers) > _SLIVERY * np.bincount(surface.island)
 
 
 def worst_vertices(
@@ -23,7 +38,9 @@ def worst_vertices(
     bend[loops.vertices] = np.where(is_outer, 0, defects + 0.1)[loops.loop]
     score = weights * bend * group_sum(np.repeat(errors * surface.weights, 3), corners, size)
     around = np.repeat(score[surface.triangles].max(axis=1), 3)
-    peaks = np.flatnonzero((score >= _NEAR_PEAK * group_max(around, corners, size)) & (score > 0))
+    least = group_max(around, corners, size)
+    least[is_slivery(surface)[surface.vertex_island]] *= _NEAR_PEAK
+    peaks = np.flatnonzero((score >= least) & (score > 0))
     if not len(peaks):
         return peaks
     peaks = peaks[np.lexsort((-score[peaks], surface.vertex_island[peaks]))]

@@ -15,6 +15,7 @@ from .._cut.cones import (
     too_few_cones,
 )
 from .._cut.costs import seam_graph, vertex_points
+from .._cut.deepen import is_slivery
 from .._cut.levels import Level
 from .._cut.precut import handle_and_crease_cuts
 from .._cut.topology import open_tubes
@@ -36,8 +37,6 @@ _STRETCH_ALLOWED = 1.5  # times the goal for area, which alone would let needles
 _TRUSTED = 0.7  # the share of the real distortion that the prediction must account for
 # Among slivers the log scale misses most of the distortion, so the real map must guide the cuts.
 _MOST_CONES, _MOST_AMONG_SLIVERS = 400, 40
-_SLIVER = 6  # times as long as it is high
-_SLIVERY = 0.25  # the share of slivers among an island's triangles
 _TWO_FACTORS = 100_000  # the most vertices for which the uncut factor is kept beside the cut one
 _LEAST_CLOSED = 3  # cones, as one can take less than a full turn
 
@@ -88,11 +87,6 @@ def _distortion_error(flat: Flat) -> Floats:
     return np.maximum(area, stretch / _STRETCH_ALLOWED)
 
 
-def _is_slivery(surface: Surface) -> Bools:
-    slivers = surface.lengths.max(axis=1) ** 2 > 2 * _SLIVER * surface.areas
-    return surface.island_sum(slivers) > _SLIVERY * np.bincount(surface.island)
-
-
 def _keep_better(first: Flat, retried: Flat) -> Flat:
     """`retried` has some of the same islands, in any order."""
     sources = first.surface.source_islands
@@ -113,7 +107,7 @@ class _ConeSearch:
         self._surface, self._request, self._log = surface, request, log
         self._seamed, self._plan = seamed, plan
         self._tick = partial(request.progress, "Placing cones", 0.2)
-        self._may_redo, self._slivery = plan.of(surface).reach_goal, _is_slivery(surface)
+        self._may_redo, self._slivery = plan.of(surface).reach_goal, is_slivery(surface)
         self._most = np.where(self._may_redo & self._slivery, _MOST_AMONG_SLIVERS, _MOST_CONES)
         self._field = ScaleField(surface, choose_outer_loops(surface))
         self._level = Level(
@@ -175,19 +169,21 @@ class _ConeSearch:
         improvable = (
             np.isfinite(aim) & (error > goal + 1e-6) & (predicted <= np.maximum(goal, error / 2))
         )
-        improvable &= ~self._may_redo | (cones.counts < self._most / 2)
+        doubtful = predicted < _TRUSTED * error
+        room = np.where(doubtful | self._slivery, self._most / 2, self._most)
+        improvable &= ~self._may_redo | (cones.counts < room)
         if attempts == 1 or options.quarter_turns or not improvable.any():
             return flat
         uncut = np.bincount(origins(flat.surface.triangles, self._surface.triangles)) == 1
         cones = self._level.placement.add_on_creases(
-            cones, self._level.at_vertices(uncut), improvable & (predicted < _TRUSTED * error)
+            cones, self._level.at_vertices(uncut), improvable & doubtful
         )
         aim = 0.93 * predicted[improvable] * np.maximum(goal / error[improvable], _TRUSTED)
         search, cones = self._only(improvable, cones)
         return _keep_better(flat, search.meet_goal(cones, aim, free_cuts[improvable], attempts - 1))
 
     def _seek(self, cones: Cones, aim: Floats) -> Cones:
-        """Angles that the user will see, as marked or rounded ones, are not fitted coarsely."""
+        """On the real vertices among slivers, and for angles that must agree with the editor's."""
         most, rounded = self._most, self._request.options.quarter_turns
         if rounded or self._slivery.any() or not np.isfinite(aim).all():
             cones = self._level.placement.add_until(cones, aim, most, rounded)

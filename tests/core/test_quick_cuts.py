@@ -111,3 +111,13 @@ def test_chords_part_every_pair_that_any_can_and_none_is_needless(rng):
     assert (parted == (first != second).any(axis=1)).all()
     assert (layers.any(axis=1) == parted).all()
     assert layers[layers.sum(axis=1) == 1].any(axis=0).all()
+
+
+def test_few_cones_are_fitted_among_slivers_and_the_goal_is_still_met(solved, rng):
+    positions, triangles = shapes.revolved(rng.uniform(0.5, 1, 9), np.arange(9) / 2, 150)[:2]
+    result = unwrap(positions, triangles, options=Options(cuts="AUTO", max_distortion=0.01))
+    seams.assert_valid(positions, triangles, result.uv, goal=0.01)
+    assert np.abs(judge.transitions(triangles, result.uv, result.cuts)) == pytest.approx(
+        1, abs=1e-6
+    )
+    assert sum(count for _, count in solved) < 200
