@@ -6,6 +6,7 @@ import pytest
 import shapes
 
 from bff_unwrap.core import Options, inspect_uv, unwrap
+from bff_unwrap.core._measure import sweep
 from bff_unwrap.core._measure.crossings import crossing_pairs
 
 
@@ -44,7 +45,9 @@ def test_map_with_no_area():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_crossings_match_trying_every_pair(seed):
+@pytest.mark.parametrize("rivals", [0, 1000], ids=["tree", "sweep"])
+def test_crossings_match_trying_every_pair(seed, rivals, monkeypatch):
+    monkeypatch.setattr(sweep, "_MOST_RIVALS", rivals)
     rng = np.random.default_rng(seed)
     start = (rng.random((400, 2)) ** 4) @ [1, 1j]
     end = start + rng.normal(size=(400, 2)) @ [1, 1j] * rng.random(400) ** 6
