@@ -4,7 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, Points, cross, group_any, group_bounds, pair_keys, to_uv
+from .._arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Points,
+    cross,
+    group_any,
+    group_bounds,
+    group_max,
+    pair_keys,
+    to_uv,
+)
 from .._measure.crossings import boundary_crossings, buried_edges
 from .._mesh.loops import Loops
 from .._mesh.surface import Surface
@@ -24,7 +35,11 @@ class Guard:
         self._surface = surface
         loops, rim = surface.loops, points[surface.loops.vertices]
         self.excused = buried_edges(loops, rim, *boundary_crossings(loops, rim, surface.rim_island))
-        self._is_hole = loops.sum(cross(rim, rim[loops.next])) < 0
+        enclosed = loops.sum(cross(rim, rim[loops.next]))
+        self._is_hole = enclosed < 0
+        # A hole that is inside out has to cross itself to come right again.
+        largest = group_max(enclosed, surface.loop_island, surface.island_count)
+        self.excused |= ((enclosed > 0) & (enclosed < largest[surface.loop_island]))[loops.loop]
         for _ in range(_SLIDE):
             self.excused = self.excused | self.excused[loops.next] | self.excused[loops.previous]
 
@@ -102,7 +117,10 @@ def _facing(
 ) -> tuple[Ints, Ints, Floats]:
     """The distinct pairs that face each other, and how far under its edge each vertex is."""
     steps = rim[loops.next] - rim
-    opposed = (loops.dual(steps)[vertex] * steps[edge].conj()).real < 0
+    along = steps[edge].conj()
+    opposed = ((steps[vertex] * along).real < 0) | (
+        (steps[loops.previous][vertex] * along).real < 0
+    )
     keys = pair_keys(vertex[opposed], edge[opposed], len(rim))
     vertex, edge = np.divmod(np.unique(keys), len(rim))
     local = (rim[vertex] - rim[edge]) / np.where(steps == 0, 1, steps)[edge]
