@@ -51,3 +51,13 @@ def figure(skeleton):
     nearest, second = np.sort(distances, axis=0)[:2]
     names = np.array(list(skeleton))[distances.argmin(axis=0)]
     return positions, triangles, polygons, np.where(second - nearest > 0.3, names, "")
+
+
+def onto_skin(points, skeleton):
+    """Move points onto the figure's smooth surface, which its voxels only come near."""
+    for _ in range(4):
+        slopes = np.transpose(
+            [_field(points + h, skeleton) - _field(points - h, skeleton) for h in 1e-4 * np.eye(3)]
+        )
+        points = points - _field(points, skeleton)[:, None] * slopes / 2e-4
+    return points

@@ -23,6 +23,7 @@ from .._arrays import (
     group_mean,
     onward,
     pair_keys,
+    positions_in,
     renumbering,
     run_starts,
 )
@@ -114,8 +115,8 @@ def with_vertices(proxy: Proxy, points: Floats, more: Ints) -> Proxy:
 def _grow(cells: "_Cells", seeds: Ints, points: Floats, other: Ints) -> Proxy:
     for round_ in count():
         cells.add(np.union1d(seeds, other[seeds]))
-        proxy, is_unpaired = cells.triangulate(points)
-        seeds = _refinements(cells.edges.surface, proxy, is_unpaired, round_)
+        proxy, is_doubled = cells.triangulate(points)
+        seeds = _refinements(cells.edges.surface, proxy, is_doubled, round_)
         if not len(seeds):
             break
     return proxy
@@ -192,7 +193,7 @@ class _Cells:
         self._distance[lost], self._seed[lost] = 0, lost
 
     def triangulate(self, points: Floats) -> tuple[Proxy, Bools]:
-        """Also the half-edges for which no single twin was found."""
+        """Also the half-edges that have the same ends as another."""
         surface, is_seed = self.edges.surface, self._parent < 0
         cell, vertices = renumbering(is_seed)[self._seed], np.flatnonzero(is_seed)
         a, b, c = (corners := cell[surface.triangles]).T
@@ -201,7 +202,7 @@ class _Cells:
         odd = np.flatnonzero(~survives & is_seed[surface.triangles[:, 0]])
         survives[odd] = is_seed[surface.triangles[odd]].all(axis=1)
         kept = np.flatnonzero(survives)
-        twin, is_unpaired = _pair_halfedges(surface, kept, corners[kept])
+        twin, is_doubled = _pair_halfedges(surface, kept, corners[kept])
         coarse = replace(
             surface,
             triangles=corners[kept],
@@ -212,32 +213,26 @@ class _Cells:
             polygons=(self.edges.cage or surface).polygons[kept],
         )
         ways = self._distance, self._parent, self.edges
-        return Proxy(coarse, vertices, kept, cell, *ways), is_unpaired
+        return Proxy(coarse, vertices, kept, cell, *ways), is_doubled
 
 
 def _pair_halfedges(dense: Surface, kept: Ints, triangles: Ints) -> tuple[Ints, Bools]:
     """Triangles that were neighbours stay so. The others are paired by their vertices."""
     own = (3 * kept[:, None] + np.arange(3)).ravel()
-    was = dense.twin[own]
-    twin = np.searchsorted(own, was).clip(max=len(own) - 1)
-    loose = np.flatnonzero((own[twin] != was) & (was != BOUNDARY))
-    twin[was == BOUNDARY] = BOUNDARY
     tail, head, size = triangles.ravel(), onward(triangles).ravel(), dense.vertex_count
-    keys = pair_keys(tail, head, size)
-    order = np.argsort(keys)
-    first, last = (
-        np.searchsorted(keys[order], pair_keys(head[loose], tail[loose], size), side)
-        for side in ("left", "right")
-    )
-    twin[loose] = np.where(last > first, order[first.clip(max=len(own) - 1)], BOUNDARY)
-    is_unpaired = np.zeros(len(own), bool)
-    is_unpaired[loose] = (last - first > 1) | ((twin[loose] >= 0) & (twin[twin[loose]] != loose))
-    return twin, is_unpaired
+    keys, was = pair_keys(tail, head, size), dense.twin[own]
+    place = np.full(len(dense.twin) + 1, BOUNDARY, np.int32)
+    place[own] = np.arange(len(own))
+    twin = place[was].astype(np.intp)
+    loose = np.flatnonzero((twin == BOUNDARY) & (was != BOUNDARY))
+    twin[loose] = positions_in(keys, pair_keys(head[loose], tail[loose], size))
+    ascending = np.sort(keys)
+    return twin, np.isin(keys, ascending[~run_starts(ascending)])
 
 
-def _refinements(surface: Surface, proxy: Proxy, is_unpaired: Bools, round_: int) -> Ints:
+def _refinements(surface: Surface, proxy: Proxy, is_doubled: Bools, round_: int) -> Ints:
     """New seeds, where a cell is no disk, two cells meet twice, or a triangle is flat."""
-    faulty, triangles = ~_are_disks(surface, proxy), is_unpaired.reshape(-1, 3).any(axis=1)
+    faulty, triangles = ~_are_disks(surface, proxy), is_doubled.reshape(-1, 3).any(axis=1)
     if round_ >= _GENTLE_ROUNDS:
         faulty[proxy.surface.triangles[triangles]] = True
         return np.flatnonzero(faulty[proxy.cell] & (proxy.parent >= 0))

@@ -176,6 +176,16 @@ def test_suzanne_has_symmetric_cuts_and_none_across_her_face(levels):
     assert not ((y < -0.6) & (np.abs(x) < 0.6) & (z > -0.85) & (z < 0.6)).any()
 
 
+def test_smoothing_by_angle_does_not_change_the_parts_of_a_soft_mesh():
+    obj = add("monkey")
+    apply(obj, "SUBSURF", levels=2)
+    bpy.ops.object.shade_smooth()
+    plain = seams.cut_edges(*by_parts(obj)[1:])
+    bpy.ops.object.shade_smooth_by_angle(angle=np.radians(50))
+    assert any(edge.use_edge_sharp for edge in obj.data.edges)
+    assert np.array_equal(seams.cut_edges(*by_parts(obj)[1:]), plain)
+
+
 def test_hard_and_soft_regions_of_one_mesh_are_cut_each_in_its_own_way():
     """A smooth lump on a plinth."""
     plinth = box(1.5, 1.5, 0.5)

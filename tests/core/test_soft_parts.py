@@ -4,6 +4,7 @@ import figures
 import judge
 import numpy as np
 import pytest
+import real_meshes
 import seams
 import shapes
 
@@ -77,6 +78,18 @@ def test_face_and_chest_have_no_seam(standing, front, sign):
     _, y, z = seams.middles(positions, triangles, uv).T
     level = (np.abs(z - 1.17) < 0.12) | (np.abs(z - 0.25) < 0.15)
     assert (sign * y[level]).min() > -0.08
+
+
+def test_head_that_leans_away_from_the_front_keeps_its_face_whole():
+    positions, quads = real_meshes.load_triangles("figures/spot_quadrangulated")
+    triangles, polygons = (
+        quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3),
+        np.arange(2 * len(quads)) // 2,
+    )
+    positions = positions[:, [0, 2, 1]] * [1, -1, 1]  # Z up, and so looking along +Y
+    uv = by_parts(positions, triangles, polygons=polygons).uv
+    x, y, z = seams.middles(positions, triangles, uv).T
+    assert not ((np.abs(x) < 0.1) & (y > 0.5) & (z > 0.2)).any()
 
 
 def test_painted_group_steers_the_seams(standing):

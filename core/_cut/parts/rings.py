@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from ..._arrays import Bools, Floats, Ints, corner_max, corner_mean, corner_min
+from ..._mesh.gluing import following
 from .body import Body
 from .flow import minimum_cuts
 from .sweeps import LEVELS, Narrows, Wanted, find_narrows, spread
@@ -82,9 +83,9 @@ def _band(body: Body, narrows: Narrows) -> Floats | None:
 def _measure(body: Body, side: Bools) -> Ring:
     surface, border = body.graph.surface, body.border(side)
     girth, rim = surface.edge_lengths(border).sum(), surface.loops.halfedges
-    ring, reach = surface.triangles.ravel()[border], _REACH * girth
+    reach = _REACH * girth
     limit = min(reach + body.longest_edge, 2 * girth)
-    distance = dijkstra(body.distances, indices=ring, min_only=True, limit=limit)
+    distance = _distance_from(body, border, limit)
     near = np.flatnonzero(corner_max((distance < reach)[surface.triangles]))
     levels = np.minimum(distance[surface.triangles.take(near, axis=0)], limit) * (LEVELS / girth)
     areas = surface.areas[near] * [side[near], ~side[near]]
@@ -98,3 +99,16 @@ def _measure(body: Body, side: Bools) -> Ring:
         surface.loops.sum(surface.edge_lengths(rim) * side[rim // 3]) if len(rim) else [], 0.0
     )
     return Ring(side, border, body.area(side), girth, cuffs, inner, outer)
+
+
+def _distance_from(body: Body, border: Ints, limit: float) -> Floats:
+    """By vertex. Measured to the ring's vertices alone, the triangles beside it would seem too
+    deep, and so every ring on a coarse mesh a neck.
+    """
+    surface, vertex = body.graph.surface, body.graph.surface.triangles.ravel()
+    distance = dijkstra(body.distances, indices=vertex[border], min_only=True, limit=limit)
+    bases, cotangents = np.append(border, surface.twin[border]), surface.cotangents.ravel()
+    bases = bases[(cotangents[bases] > 0) & (cotangents[following(bases)] > 0)]
+    heights = 2 * surface.areas[bases // 3] / surface.edge_lengths(bases)
+    np.minimum.at(distance, vertex[following(following(bases))], heights)
+    return distance

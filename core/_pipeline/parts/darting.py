@@ -13,7 +13,7 @@ from ..._cut.parts.routes import Routes
 from ..._errors import SolveError
 from ..._mesh.surface import Surface, origins
 from ..request import Progress
-from .costs import face_factors, offset_tolls
+from .costs import dart_costs, offset_tolls
 from .survey import Survey, leading
 
 SLIVER = 0.08  # of a part: a dart and its mirror image may not cut less than this off
@@ -38,7 +38,7 @@ def add_darts(survey: Survey, cuts: Bools, pending: Bools, aim: Aim, progress: P
     """To the parts of the `pending` triangles. Large parts go first, so that the seams of small
     ones can continue theirs.
     """
-    borders, costs = cuts, survey.costs * face_factors(survey, survey.cut(cuts))
+    borders, costs = cuts, dart_costs(survey, survey.cut(cuts))
     for _ in range(_ROUNDS):
         cut = survey.cut(cuts)
         active, other = group_any(pending, cut.island, cut.island_count), survey.island_images(cut)

@@ -30,6 +30,8 @@ _ON_PLANE, _ACROSS_FLAT = 0.4, 3  # a flat rim has to be crossed somewhere
 def open_handles_and_balls(survey: Survey, cuts: Bools) -> Bools:
     """Afterwards every island has a boundary and no handle."""
     cut = survey.cut(cuts)
+    if cut.loop_counts.all() and not cut.genus.any():
+        return cuts
     if (tori := (cut.genus == 1) & (cut.loop_counts == 0) & survey.leaders(cut)).any():
         part = cut.only(tori)
         cuts = cuts | _mirrored_if_sound(survey, cut, part, _girdles(survey, part), sliver=1)

@@ -84,7 +84,9 @@ def _find_borders(survey: Survey, request: Request) -> Bools:
     def step(view: Survey, _cuts: Bools, _own: Ints | slice) -> Bools:
         return open_handles_and_balls(view, divide(view, request.progress))
 
-    return on_proxy(survey, survey.firm, step, partial(ring_costs, survey))
+    cuts = on_proxy(survey, survey.firm, step, partial(ring_costs, survey))
+    # Of two edges between the same vertices, only one comes back from a proxy.
+    return cuts if survey.proxy is None else open_handles_and_balls(survey, cuts)
 
 
 def _add_darts(survey: Survey, cuts: Bools, pending: Bools, aim: Aim, request: Request) -> Bools:

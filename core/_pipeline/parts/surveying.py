@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._arrays import Bools, Floats, Ints, group_max, group_mean, onward
-from ..._cut.parts.facets import borders_of, find_facets, find_hard_regions
+from ..._cut.parts.facets import borders_of, find_facets, find_hard_regions, regions_between
 from ..._cut.parts.visibility import blurred, detail, edge_means
 from ..._mesh.embedding import Embedding, dot
 from ..._mesh.gluing import BOUNDARY
@@ -16,13 +16,17 @@ from .overview import Overview
 from .survey import Survey
 
 _ON_FRONT = 0.25  # how guarded a plain surface is, if it faces the front
+_CREASE, _FOLD = np.radians([30, 20])
+_FEWEST_ENCLOSED = 8  # triangles
 
 
 def survey_pieces(pieces: Overview, request: Request) -> Survey:
     shape, surface, image = pieces.shape, pieces.shape.surface, pieces.image
-    firm = _firm_edges(shape, request) | (pieces.echoes_seam & (surface.twin != BOUNDARY))
-    facet = find_facets(shape, firm)
+    firm = _material_borders(surface, request) | (pieces.echoes_seam & (surface.twin != BOUNDARY))
+    sharp = _sharp_edges(shape, request)
+    facet = find_facets(shape, firm | sharp)
     hard, exact = find_hard_regions(shape, facet)
+    firm |= sharp & ~_only_shading(shape, sharp, hard)
     own = shape.numbered_afresh()
     proxy = make_proxy(own, image, hard, firm, pieces.layout_area)
     seen, crowded, facing = _blur_views(own, pieces.seen, pieces.front, proxy)
@@ -63,27 +67,40 @@ def _blur_views(
     return shown, crowded, np.maximum(np.interp(facing, [-0.1, 0.4], [0, 1]), is_ahead)
 
 
-def _firm_edges(shape: Embedding, request: Request) -> Bools:
-    """Material borders, and sharp edges where the marks say more than the geometry does."""
+def _material_borders(surface: Surface, request: Request) -> Bools:
+    if request.materials is None:
+        return np.zeros(len(surface.twin), bool)
+    materials = request.materials[surface.source_corners[:, 0] // 3]
+    return borders_of(surface, materials) & polygon_sides(surface)
+
+
+def _sharp_edges(shape: Embedding, request: Request) -> Bools:
+    """Those that are marked so, where the marks say more than the geometry does."""
     surface, mesh = shape.surface, request.mesh
-    firm = np.zeros(len(surface.twin), bool)
-    if request.materials is not None:
-        firm |= borders_of(surface, request.materials[surface.source_corners[:, 0] // 3])
+    if not len(request.sharp):
+        return np.zeros(len(surface.twin), bool)
     inner = polygon_sides(surface) & (surface.twin != BOUNDARY)
-    if len(request.sharp):
-        keys = mesh.halfedge_keys(surface, np.arange(len(firm)))
-        marked, crease = (
-            inner & np.isin(keys, mesh.pair_keys(request.sharp)),
-            np.abs(shape.bends) > np.radians(30),
-        )
-        island = np.repeat(surface.island, 3)
-        # Flat shading marks every edge, and shading by angle every crease.
-        of_creases, of_others = (
-            group_mean(marked, kind * 1.0, island, surface.island_count)[island]
-            for kind in (inner & crease, inner & ~crease)
-        )
-        firm |= marked & (np.where(crease, of_creases, of_others) < 0.5) & (of_others < 0.5)
-    return firm & inner
+    keys = mesh.halfedge_keys(surface, np.arange(len(inner)))
+    marked = inner & np.isin(keys, mesh.pair_keys(request.sharp))
+    crease, island = np.abs(shape.bends) > _CREASE, np.repeat(surface.island, 3)
+    # Flat shading marks every edge, and shading by angle every crease.
+    of_creases, of_others = (
+        group_mean(marked, kind * 1.0, island, surface.island_count)[island]
+        for kind in (inner & crease, inner & ~crease)
+    )
+    return marked & (np.where(crease, of_creases, of_others) < 0.5) & (of_others < 0.5)
+
+
+def _only_shading(shape: Embedding, sharp: Bools, hard: Bools) -> Bools:
+    """On a soft surface, the `sharp` folds that enclose nothing, such as a brow or a lip."""
+    surface = shape.surface
+    folds = sharp & np.repeat(~hard, 3) & ~hard[surface.twin // 3] & (np.abs(shape.bends) > _FOLD)
+    if not folds.any():
+        return folds
+    count, region = regions_between(surface, sharp)
+    is_large = np.bincount(region, minlength=count) >= _FEWEST_ENCLOSED
+    is_large = np.repeat(is_large[region], 3)
+    return folds & ~(borders_of(surface, region) & is_large & is_large[surface.twin])
 
 
 def _paint(surface: Surface, image: Ints, request: Request) -> Floats:
