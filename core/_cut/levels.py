@@ -15,7 +15,7 @@ from .placement import Placement
 _CLUSTERS = 1000  # on each island, at first
 _PER_CONE = 10  # clusters, below which the search goes on with more
 _FINER = 3
-_WORTH_IT = 2  # vertices to a cluster
+_WORTH_IT = 4  # vertices to a cluster, below which the corrections cost what the clusters save
 
 
 @dataclass(frozen=True)

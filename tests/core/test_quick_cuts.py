@@ -51,7 +51,7 @@ def test_cones_from_clusters_meet_the_goal_with_few_real_solves(mesh, solved, mo
     exact = unwrap(*mesh, options=AUTO)
     columns = sum(count for _, count in solved)
     solved.clear()
-    monkeypatch.setattr("bff_unwrap.core._cut.levels._CLUSTERS", 400)
+    monkeypatch.setattr("bff_unwrap.core._cut.levels._CLUSTERS", 300)
     coarse = unwrap(*mesh, options=AUTO)
     seams.assert_valid(*mesh, coarse.uv)
     assert np.abs(judge.transitions(mesh[1], coarse.uv, coarse.cuts)) == pytest.approx(1, abs=1e-6)
