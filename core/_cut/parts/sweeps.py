@@ -20,7 +20,7 @@ from ..._mesh.surface import Surface
 
 LEVELS = 160
 _BOUNDS = np.arange(LEVELS + 1.0)
-_TIPS = 14
+_TIPS, _PAIRS = 14, 10  # that are swept from, at most; on a symmetric island each stands for two
 _CLOSEST_TIPS = 0.04  # of the island's length
 _CUFF = 0.12  # of the root of the island's area: a shorter loop is a hole, and ends no limb
 _BASE = 0.3  # likewise, for the rim that a part hangs on
@@ -135,7 +135,7 @@ def _find_tips(
     is_tip[loops.vertices] = False
     cuffs = np.flatnonzero(open_rims & (girths > _CUFF)) if loops.count > 1 else np.empty(0, int)
     waiting = list(cuffs[np.argsort(girths[cuffs])][-_TIPS // 2 :])
-    for _ in range(_TIPS):
+    for _ in range(_PAIRS if (image >= 0).any() else _TIPS):
         if waiting:
             tip = loops.vertices[loops.loop == waiting.pop()]
         elif is_tip.any():

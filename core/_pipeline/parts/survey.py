@@ -165,12 +165,13 @@ class Survey:
 
     def island_images(self, cut: Surface) -> Ints:
         """For each island of the whole surface as `cut`, its mirror image; -1 if it has none."""
-        island, count = np.repeat(cut.island, 3), cut.island_count
-        if (self.image == NO_IMAGE).all():
+        count, image = cut.island_count, self.triangle_images
+        own = np.flatnonzero(image >= 0)
+        if not len(own):
             return np.full(count, -1)
-        found = np.where(self.image == NO_IMAGE, -1, island[self.image])
-        other = found[group_argmax((found >= 0) * cut.lengths.ravel(), island, count)]
-        agrees = group_mean(found == other[island], (found >= 0) * 1.0, island, count) > 0.9
+        island, found = cut.island[own], cut.island[image[own]]
+        other = np.append(found, -1)[group_argmax(cut.areas[own], island, count)]
+        agrees = group_mean(found == other[island], np.ones(len(own)), island, count) > 0.9
         other = np.where(agrees & (cut.loop_counts == cut.loop_counts[other]), other, -1)
         return np.where((other >= 0) & (other[other] == np.arange(count)), other, -1)
 
