@@ -11,6 +11,7 @@ from .._arrays import Bools, Floats, Ints, edge_keys
 from .._mesh.gluing import BOUNDARY, following
 from .._mesh.surface import Surface
 
+_FEW = 16  # ways, which Python follows faster than NumPy does
 _FREE = 1e-14  # a boundary edge is open already; zero would read as no edge
 
 
@@ -106,8 +107,11 @@ class Graph:
 def climb(parent: Ints, starts: Ints) -> Ints:
     """Every node on the way from `starts` to their roots."""
     seen, front = np.zeros(len(parent), bool), starts
-    while len(front):
+    while len(front) > _FEW:
         seen[front] = True
         front = parent[front]
         front = front[(front >= 0) & ~seen[np.maximum(front, 0)]]
+    for node in front.tolist():
+        while node >= 0 and not seen[node]:
+            seen[node], node = True, parent.item(node)
     return np.flatnonzero(seen)
