@@ -20,6 +20,6 @@ def oversize(surface: Surface, points: Points) -> Floats:
     longest = group_max(np.abs(rim[loops.next] - rim), island, count)
     excess = np.maximum(
         extent / (group_sum(true, island, count) / 2 + width),
-        longest / (group_max(true, island, count) + width),
+        longest / (group_max(true, island, count).clip(0) + width),  # a closed one has no rim
     )
     return np.where(excess > _LEEWAY, excess, 1)

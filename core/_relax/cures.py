@@ -15,7 +15,7 @@ from .._flatten.curve import best_fit_curve
 from .._flatten.factor import Factor
 from .._flatten.laplace import Laplace, cotan_laplacian
 from .._measure.crossings import boundary_crossings
-from .._mesh.flat import make_flat
+from .._mesh.flat import Flat, make_flat
 from .crowding import Crowding
 
 _MOST_TIED = 12  # vertices
@@ -24,8 +24,8 @@ _OVAL = 0.6  # 0 would be a circle, and 1 a slit
 
 
 def open_outline(islands: Crowding) -> Crowding:
-    """Make the outer loops less concave, until they no longer cross."""
-    flat, surface = islands.flat, islands.flat.surface
+    """Make the outer loops less concave, until they no longer cross. Holes find their own shape."""
+    flat, surface = _with_round_holes(islands), islands.flat.surface
     present = replace(surface, lengths=np.abs(onward(flat.corners) - flat.corners))
     laplace = Laplace(present, ~islands.holes())
     outer, angles = laplace.outer, present.curvature[laplace.outer.vertices]
@@ -45,10 +45,17 @@ def open_outline(islands: Crowding) -> Crowding:
 
 def round_holes(islands: Crowding) -> Crowding:
     """Lay each tangled hole, such as a mouth, on the ellipse that is most like it."""
+    flat = _with_round_holes(islands)
+    held = flat.held.copy()
+    held[flat.surface.loops.vertices] = True
+    return islands.repaired(flat.points, held)
+
+
+def _with_round_holes(islands: Crowding) -> Flat:
     flat, surface = islands.flat, islands.flat.surface
     holes = surface.loops.only(islands.holes() & islands.tangled_loops())
     if not holes.count:
-        return islands
+        return flat
     lengths, rim = surface.edge_lengths(holes.halfedges), flat.points[holes.vertices]
     turn = np.exp(2j * np.pi * run_cumsum(holes.shares(lengths)[holes.previous], holes.first))
     centre, forward, back = (holes.mean(rim * turn**k, holes.dual(lengths)) for k in (0, -1, 1))
@@ -66,7 +73,7 @@ def round_holes(islands: Crowding) -> Crowding:
     matrix, inside = cotan_laplacian(surface), np.flatnonzero(changed & ~held)
     factor = Factor(matrix[inside][:, inside], surface.vertex_island[inside])
     points[inside] -= factor.solve((matrix @ points)[inside])
-    return islands.repaired(points, held)
+    return replace(flat, points=points)
 
 
 def untie_loops(islands: Crowding) -> Crowding:

@@ -49,10 +49,7 @@ def separate_borders(islands: Crowding) -> Crowding:
 
 
 def _clear_overlaps(islands: Crowding) -> tuple[Crowding, Bools]:
-    """Try the cures that suit each island, and relax those that one has cleared.
-
-    None suits an island whose outline and holes are both tangled.
-    """
+    """Try the cures that suit each island, and relax those that one has cleared."""
     surface, cured = islands.flat.surface, np.zeros(len(islands.gaps), bool)
     tangled, holes = islands.tangled_loops(), islands.holes()
     outside, inside = (
@@ -62,7 +59,7 @@ def _clear_overlaps(islands: Crowding) -> tuple[Crowding, Bools]:
     for cure, suits in (
         (untie_loops, (inside != outside) & (inside | held)),
         (round_holes, inside & ~outside),
-        (open_outline, outside & ~inside & ~held),
+        (open_outline, (outside | inside) & ~held),
     ):
         with suppress(SolveError):
             if (chosen := suits & ~cured).any():
