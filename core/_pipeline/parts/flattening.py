@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._arrays import Bools, Floats, group_any, group_mean, group_sum
+from ..._arrays import Bools, Floats, cross, group_any, group_max, group_mean, group_sum
 from ..._cut.parts.facets import facet_areas
 from ..._flatten.free import free_map
 from ..._flatten.laplace import Laplace
@@ -30,6 +30,7 @@ _SOFTNESS = (0.3, 0.15, 0.1, 0.05, 0.05)
 _STOP = Stop(steps=10, tolerance=0.015, halvings=4)
 _UNSEEN = 0.03  # stretch
 _UNSTRETCHED = 0.07  # of that
+_EVERTED = 0.04  # of the area within the outline
 _FOLD = 1e-5  # in squared mean edges
 _STIFFNESS = 1000  # of a flat face, so that its bevels take all of the stretch
 
@@ -76,6 +77,14 @@ def relax_to_goal(survey: Survey, flat: Flat, request: Request) -> tuple[Flat, F
 def misses_goal(flat: Flat, goal: float) -> Bools:
     """By piece, with the `area` of its islands pooled."""
     return pooled_squares(flat) > goal**2 + 1e-12
+
+
+def has_everted_hole(flat: Flat) -> Bools:
+    """Where a large hole lies inside out, splitting the overlap would shatter the island."""
+    surface, loops = flat.surface, flat.surface.loops
+    rim, groups = flat.points[loops.vertices], (surface.loop_island, surface.island_count)
+    enclosed = loops.sum(cross(rim, rim[loops.next])).clip(0)
+    return group_sum(enclosed, *groups) > (1 + _EVERTED) * group_max(enclosed, *groups).clip(0)
 
 
 def pooled_squares(flat: Flat) -> Floats:

@@ -19,7 +19,7 @@ from .coarse import on_proxy
 from .darting import Aim, add_darts
 from .dense import flatten_to_goal
 from .dividing import divide, ring_costs
-from .flattening import SAFETY, misses_goal
+from .flattening import SAFETY, has_everted_hole, misses_goal
 from .joining import hinge, pose_islands
 from .opening import open_handles_and_balls, open_tubes
 from .overview import look_over
@@ -115,6 +115,7 @@ def _flatten_parts(survey: Survey, borders: Bools, request: Request) -> Flat:
         piece = flat.surface.source_islands
         again = misses_goal(flat, SAFETY * goal)[piece] & (flat.pose == Pose.FREE)
         again &= area_distortion(flat.surface, flat.areas) > SAFETY * goal
+        again |= has_everted_hole(flat) & (flat.pose == Pose.FREE)
         is_open = np.isin(piece, piece[again])
         finished += _some(flat, ~is_open)
         kept, uneven = _some(flat, is_open & ~again), _some(flat, again)
