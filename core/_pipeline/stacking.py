@@ -22,6 +22,8 @@ from .islands import new_cuts
 from .layout import Layout
 from .request import Request
 
+_TOLERANCE = 2e-3  # of an island's radius
+
 
 @dataclass(frozen=True)
 class Copies:
@@ -36,9 +38,8 @@ def set_copies_aside(surface: Surface, request: Request) -> tuple[Bools, Copies 
     kept = np.ones(surface.island_count, bool)
     if not request.options.stack or surface.island_count < 2:
         return kept, None
-    found = find_congruent(
-        Embedding.of_corners(surface, request.corners(surface)), _kinds(surface, request)
-    )
+    shape = Embedding.of_corners(surface, request.corners(surface))
+    found = find_congruent(shape, _kinds(surface, request), _TOLERANCE)
     kept = found.original == np.arange(surface.island_count)
     if kept.all():
         return kept, None
