@@ -33,14 +33,19 @@ def open_outline(islands: Crowding) -> Crowding:
     for opening in _OPENINGS:
         concave = angles.clip(max=0) * (1 - opening)
         convex = outer.shares(angles.clip(1e-9)) * (2 * np.pi - outer.sum(concave))[outer.loop]
-        opened = best_fit_curve(outer, concave + convex, laplace.lengths)
-        curve = np.where(crossed[outer.loop], opened, curve)
+        wider = best_fit_curve(outer, concave + convex, laplace.lengths)
+        curve = np.where(crossed[outer.loop], wider, curve)
         edges = boundary_crossings(outer, curve, outer.loop)[0]
         crossed = np.bincount(outer.loop[edges], minlength=outer.count) > 0
         if not crossed.any():
             break
-    points = make_flat(surface, laplace.harmonic_extension(curve)).points
-    return untie_loops(islands.repaired(points, flat.held))
+    opened = islands.at(make_flat(surface, laplace.harmonic_extension(curve)).points)
+    clear = ~opened.islands_of(surface.loops.first[opened.holes() & opened.tangled_loops()])
+    if not clear.any():
+        return islands
+    part = opened.only(clear)
+    part = untie_loops(part.repaired(part.flat.points, part.flat.held))
+    return islands.updated(clear, part, clear[clear])
 
 
 def round_holes(islands: Crowding) -> Crowding:

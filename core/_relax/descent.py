@@ -118,6 +118,7 @@ class _State:
         """Backtrack along `move` until each piece's energy falls, and return the step lengths."""
         change, step = self._energy.differentials(move), np.ones(self._count)
         ab = self.ab + change
+        del self.slopes  # before the new ones take as much memory again
         values, slopes = self._energy.evaluate(ab)
         total = group_sum(values, self._piece, self._count)
         for halving in range(1, halvings + 1):

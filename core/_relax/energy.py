@@ -16,6 +16,7 @@ from .._flatten.laplace import laplacian
 from .._mesh.surface import Surface
 
 _TINY, _FORBIDDEN = 1e-200, 1e100
+_BLOCK = 16_000  # triangles, whose temporaries stay in the cache
 _PLIANCY = 0.85  # the metric resists turning, which the energy does not
 
 
@@ -43,10 +44,38 @@ class Energy:
 
     def differentials(self, points: Points) -> Points:
         """a and b, as (2, T)."""
-        return (self._operator @ points).reshape(2, -1)
+        ab = np.empty((2, len(self.nodes)), complex)
+        np.conjugate(self._operator @ points.conj(), out=ab[0])
+        ab[1] = self._operator @ points
+        return ab
 
     def evaluate(self, ab: Points, which: Ints | slice = slice(None)) -> tuple[Floats, Points]:
         """The energy of `which` triangles, given their a and b, and its gradient in those."""
+        count = ab.shape[1]
+        if count <= _BLOCK:
+            return self._evaluate_block(ab, which)
+        values, slopes = np.empty(count), np.empty_like(ab)
+        for block in (slice(start, start + _BLOCK) for start in range(0, count, _BLOCK)):
+            own = block if isinstance(which, slice) else which[block]
+            values[block], slopes[:, block] = self._evaluate_block(ab[:, block], own)
+        return values, slopes
+
+    def gradient(self, slopes: Points) -> Points:
+        return self._transpose @ slopes[0] + (self._transpose @ slopes[1].conj()).conj()
+
+    def metric(self, ab: Points) -> csr_array:
+        """A stand-in for the Hessian, alike in u and v: the Laplacian of the present map."""
+        stiff, axis = self._stiffness(ab) * self.weights, ab[0] * ab[1].conj()
+        axis *= (stiff[0] - stiff[1]) / (np.abs(axis) + _TINY)
+        left, right = self.derivative, onward(self.derivative)
+        entries = (
+            left * ((stiff[0] + stiff[1])[:, None] * right.conj() + axis[:, None] * right)
+        ).real
+        tail, head = self.nodes, onward(self.nodes)
+        both_ways = np.append(tail, head), np.append(head, tail), -np.append(entries, entries)
+        return laplacian(*both_ways, self.size)
+
+    def _evaluate_block(self, ab: Points, which: Ints | slice) -> tuple[Floats, Points]:
         size = np.abs(ab)
         stretch = _sum_and_difference(size)
         soft = self.soft[which] if isinstance(self.soft, np.ndarray) else self.soft
@@ -66,21 +95,6 @@ class Energy:
             values[self.upright[which] & (stretch[1] <= 0)] = _FORBIDDEN
         return values, ab * slopes
 
-    def gradient(self, slopes: Points) -> Points:
-        return (self._transpose @ slopes.ravel().conj()).conj()
-
-    def metric(self, ab: Points) -> csr_array:
-        """A stand-in for the Hessian, alike in u and v: the Laplacian of the present map."""
-        stiff, axis = self._stiffness(ab) * self.weights, ab[0] * ab[1].conj()
-        axis *= (stiff[0] - stiff[1]) / (np.abs(axis) + _TINY)
-        left, right = self.derivative, onward(self.derivative)
-        entries = (
-            left * ((stiff[0] + stiff[1])[:, None] * right.conj() + axis[:, None] * right)
-        ).real
-        tail, head = self.nodes, onward(self.nodes)
-        both_ways = np.append(tail, head), np.append(head, tail), -np.append(entries, entries)
-        return laplacian(*both_ways, self.size)
-
     def _stiffness(self, ab: Points) -> Floats:
         """Along the direction of the larger stretch, and of the smaller.
 
@@ -96,10 +110,10 @@ class Energy:
 
     @cached_property
     def _operator(self) -> csr_array:
-        entries = np.concatenate([self.derivative.conj(), self.derivative]).ravel()
-        starts = np.arange(0, len(entries) + 1, 3, dtype=np.int32)
-        columns = np.concatenate([self.nodes.ravel()] * 2, dtype=np.int32)
-        return csr_array((entries, columns, starts), (len(starts) - 1, self.size))
+        """From the points to b."""
+        starts = np.arange(0, self.nodes.size + 1, 3, dtype=np.int32)
+        entries = self.derivative.ravel(), self.nodes.ravel().astype(np.int32), starts
+        return csr_array(entries, (len(self.nodes), self.size))
 
     @cached_property
     def _transpose(self) -> csc_array:

@@ -14,7 +14,9 @@ def relaxed(mesh, seams=None, amount=0.5, shape="FREE", **keywords):
     return unwrap(*mesh, seams, options, **keywords)
 
 
-def test_energy_is_the_square_of_stretch_and_its_gradient_is_its_slope(rng):
+@pytest.mark.parametrize("block", [50, 1000])
+def test_energy_is_the_square_of_stretch_and_its_gradient_is_its_slope(block, rng, monkeypatch):
+    monkeypatch.setattr("bff_unwrap.core._relax.energy._BLOCK", block)
     positions, triangles = shapes.bumpy_patch(rng)
     surface = split_into_islands(positions, triangles, np.empty((0, 2), int), np.arange(126))[0]
     energy = stretch_energy(surface, np.ones(126), 0.5, soft=0.3)

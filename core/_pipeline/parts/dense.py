@@ -69,13 +69,16 @@ def _share_out_goal(flat: Flat, goal: float) -> Floats:
 def _refine(
     dense: Surface, proxy: Proxy, coarse: Flat, aims: Floats, request: Request
 ) -> list[Flat]:
-    """In batches, which bound the memory. `aims` (2, I) are the amounts and the goals."""
+    """In batches, the largest first, to bound the memory. `aims` (2, I) are amounts and goals."""
     nearest, sources = coarse.points[proxy.cell], coarse_sources(proxy, dense, coarse.points)
-    batch, flats = np.cumsum(np.bincount(dense.island)) // _BATCH, []
-    for islands in (batch == value for value in np.unique(batch)):
+    sizes, flats = np.bincount(dense.island), []
+    batch = np.cumsum(sizes) // _BATCH
+    for value in np.argsort(-np.bincount(batch, sizes), kind="stable")[: len(np.unique(batch))]:
+        islands = batch == value
         own = islands[dense.vertex_island]
         refiner = Refiner(dense.only(islands), nearest[own], sources[own])
         flat = _relax_inside(refiner, aims[0, islands], aims[1, islands], request)
+        del refiner  # with its factor, before the next is made
         flats.append(repair(flat, tick=lambda: request.progress("Repairing", 0.4)))
     return flats
 
