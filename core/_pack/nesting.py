@@ -15,6 +15,8 @@ _HOLLOW = 0.25  # of the tile; islands that cover less are too slender for coars
 _THIN, _BLOCK = 3, 9  # cells
 _MOST_SHAPES = 64, 400
 _PLACINGS = (20, 60), (110, 400)  # quick and thorough; with turns and without
+# Few islands gain less from fine cells than from more trials.
+_FEW, _CELL_FOR_FEW, _PLACINGS_FOR_FEW = 20, 1.45, 240
 _SQUARE = np.array([0, 1, 1 + 1j, 1j])
 
 
@@ -27,8 +29,9 @@ def nest(
     if len(areas) < 2 or areas.sum() > _FULL_ENOUGH[thorough] * room:
         return None
     low, size = group_bounds(flat.points, island, len(areas))
-    is_fine = thorough or areas.sum() < _HOLLOW * room
-    cell = cell_size(areas.sum(), shape, to_beat) * (1 if is_fine else _COARSE)
+    are_few, cell = thorough and len(areas) <= _FEW, cell_size(areas.sum(), shape, to_beat)
+    if areas.sum() >= _HOLLOW * room:
+        cell *= _CELL_FOR_FEW if are_few else 1 if thorough else _COARSE
     boxes, padded = size.real * size.imag, size + gap * (1 + 1j)
     alone = np.minimum(padded.real, padded.imag) > _THIN * cell
     alone[np.argsort(-boxes, kind="stable")[_MOST_SHAPES[thorough] :]] = False
@@ -41,6 +44,7 @@ def nest(
     outlines.may_turn[unit[~may_turn]] = False
     # Islands that may not turn have fewer ways to fit, and leave time to try more orders.
     placings = _PLACINGS[thorough][bool(2 * boxes[~may_turn].sum() > boxes.sum())]
+    placings = max(placings, _PLACINGS_FOR_FEW * are_few)
     found = pack_outlines(outlines, cell, shape, gap, to_beat, placings)
     if found is None:
         return None
