@@ -10,7 +10,7 @@ from .silhouettes import cell_size, pack_outlines
 
 _FULL_ENOUGH = 0.7, 0.8  # of the tile, for a quick search and a thorough one
 _WASTE = 0.08  # of the tile, that boxes must leave empty inside them
-_COARSE = 2  # times the cell, for a quick search
+_COARSE = 1.8  # times the cell, for a quick search
 _HOLLOW = 0.25  # of the tile; islands that cover less are too slender for coarse cells
 _THIN, _BLOCK = 3, 9  # cells
 _MOST_SHAPES = 64, 400
