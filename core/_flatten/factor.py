@@ -11,7 +11,7 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.sparse import csc_matrix, issparse, spmatrix
 from scipy.sparse.linalg import SuperLU, splu
 
-from .._arrays import Array, Ints, group_sum, to_points, to_uv
+from .._arrays import Array, Ints, forget, group_sum, to_points, to_uv
 from .._errors import SolveError
 
 Solve = Callable[[Array], Array]
@@ -96,10 +96,10 @@ def kvxopt_triangle(matrix: csc_matrix) -> Any:
     from kvxopt import matrix as dense
     from kvxopt import spmatrix as sparse
 
-    columns = np.repeat(np.arange(matrix.shape[0], dtype=np.int64), np.diff(matrix.indptr))
-    lower = np.flatnonzero(matrix.indices >= columns)
-    entries = matrix.data[lower], matrix.indices[lower].astype(np.int64), columns[lower]
-    return sparse(*map(dense, entries), matrix.shape)
+    columns = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
+    lower = matrix.indices >= columns
+    indices = [dense(x[lower].astype(np.int64)) for x in (matrix.indices, columns)]
+    return sparse(dense(matrix.data[lower]), *indices, matrix.shape)
 
 
 def _dense(matrix: Array) -> Solve:
@@ -149,6 +149,7 @@ class Factor:
         self._island = island
         self._solve: Solve = np.copy
         self._matrix = _by_columns(matrix) if issparse(matrix) else matrix
+        self._is_real = not np.iscomplexobj(self._matrix)
         if len(island) and not issparse(matrix):
             self._solve = _dense(self._matrix)
         elif len(island):
@@ -162,9 +163,13 @@ class Factor:
 
     def solve_unchecked(self, rhs: Array) -> Array:
         """For a preconditioner, whose result is judged by the step that it leads to."""
-        if np.iscomplexobj(rhs) and not np.iscomplexobj(self._matrix):
+        if np.iscomplexobj(rhs) and self._is_real:
             return to_points(self._solve(to_uv(rhs)))
         return self._solve(rhs)
+
+    def stop_checking(self) -> None:
+        """Free the matrix. Only `solve_unchecked` works from now on."""
+        forget(self, "_matrix", "_diagonal")
 
     @cached_property
     def _diagonal(self) -> Array:

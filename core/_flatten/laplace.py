@@ -15,11 +15,14 @@ _SCALE_LIMIT = 100
 
 def cotan_laplacian(surface: Surface) -> csr_array:
     """The positive semidefinite matrix A (section 4.1)."""
-    tail, head = surface.triangles.ravel(), onward(surface.triangles).ravel()
-    own, rim = backward(surface.cotangents).ravel() / 2, surface.loops.halfedges
-    weights = own + np.append(own, 0)[surface.twin]
+    vertex, rim = surface.triangles.astype(np.int32), surface.loops.halfedges
+    tail, head, own = vertex.ravel(), onward(vertex).ravel(), backward(surface.cotangents).ravel()
+    weights = np.append(own + own[surface.twin], own[rim])
+    weights[rim] = own[rim]
+    weights /= 2
+    del own  # before the matrix takes its own memory
     tail, head = np.append(tail, head[rim]), np.append(head, tail[rim])
-    return laplacian(tail, head, np.append(weights, own[rim]), surface.vertex_count)
+    return laplacian(tail, head, weights, surface.vertex_count)
 
 
 def laplacian(tail: Ints, head: Ints, weights: Floats, size: int) -> csr_array:

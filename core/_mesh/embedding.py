@@ -44,7 +44,9 @@ class Embedding:
     def numbered_afresh(self) -> "Embedding":
         """As its own source, so that any piece cut from it knows its half-edges and islands."""
         surface = self.surface
-        own_corners = np.arange(len(surface.twin), dtype=np.intp).reshape(-1, 3)
+        own_corners: Ints = np.arange(len(surface.twin), dtype=np.intp).reshape(-1, 3)
+        if np.array_equal(own_corners, surface.source_corners):
+            own_corners = surface.source_corners  # one array for both
         own_islands = np.arange(surface.island_count, dtype=np.intp)
         # Nothing that has been computed depends on the source, so the copies keep it all.
         shape, own = copy(self), copy(surface)

@@ -13,6 +13,7 @@ from .._arrays import (
     Floats,
     Ints,
     by_first_use,
+    forget,
     group_mean,
     group_sum,
     linked_components,
@@ -168,6 +169,11 @@ class Surface:
         )
         vars(part).update({name: x.take(kept, axis=0) for name, x in self._known_geometry()})
         return part
+
+    def release(self) -> None:
+        """Free what is large, and can be computed again."""
+        forget(self, "cotangents", "curvature", "unsigned_curvature", "weights", "diagonals")
+        forget(self, "vertex_areas", "vertex_corners")
 
     def _known_geometry(self) -> list[tuple[str, Floats]]:
         """What has been computed by triangle, and holds however the triangles are joined."""

@@ -160,10 +160,12 @@ def images_of_edges(surface: Surface, other: Ints) -> Ints:
 
 def alike(surface: Surface, image: Ints, values: Floats) -> Floats:
     """The mean over both sides of each edge, and over its mirror image."""
-    values = np.where(surface.twin < 0, values, (values + values[surface.twin]) / 2)
-    if (image == NO_IMAGE).all():
-        return values
-    return np.where(image == NO_IMAGE, values, (values + values[image]) / 2)
+    for other in (surface.twin,) if (image == NO_IMAGE).all() else (surface.twin, image):
+        beyond, alone = values[other], np.flatnonzero(other < 0)
+        beyond[alone] = values[alone]
+        beyond += values
+        values = np.multiply(beyond, 0.5, out=beyond)
+    return values
 
 
 def mirrored(flags: Bools, image: Ints) -> Bools:
@@ -239,7 +241,9 @@ def _look_alikes(tail: Ints, head: Ints, island: Ints) -> Ints:
         classes = len(sizes)
     own = np.arange(size)
     other = np.bincount(label, own).astype(np.intp)[label] - own
-    return np.select([sizes[label] == 1, sizes[label] == 2], [own, other], -1)
+    return np.select(
+        [is_hopeless[island], sizes[label] == 1, sizes[label] == 2], [-1, own, other], -1
+    )
 
 
 def _scrambled(values: Floats) -> Array:

@@ -116,9 +116,9 @@ class _State:
 
     def advance(self, move: Points, slope: Floats, halvings: int) -> Floats:
         """Backtrack along `move` until each piece's energy falls, and return the step lengths."""
-        change, step = self._energy.differentials(move), np.ones(self._count)
-        ab = self.ab + change
         del self.slopes  # before the new ones take as much memory again
+        ab, step, change = self._energy.differentials(move), np.ones(self._count), None
+        ab += self.ab
         values, slopes = self._energy.evaluate(ab)
         total = group_sum(values, self._piece, self._count)
         for halving in range(1, halvings + 1):
@@ -131,6 +131,7 @@ class _State:
             rise = np.maximum(total - self.total - step * slope, np.abs(step * slope) + 1e-300)
             shorter = np.clip(-slope * step / (2 * rise), 0.1, 0.5) * (halving < halvings)
             step = np.where(failed, step * shorter * (slope < 0), step)
+            change = self._energy.differentials(move) if change is None else change
             again = np.flatnonzero(failed[self._piece])
             piece = self._piece[again]
             trial = self.ab.take(again, axis=1) + step[piece] * change.take(again, axis=1)

@@ -55,14 +55,19 @@ class Refiner:
         inside[surface.loops.vertices] = False
         # Half the Laplacian is the metric of the energy, at a map with no stretch.
         metric, points = cotan_laplacian(surface) / 2, points * ~inside
-        self._factor = Factor(principal(metric, inside), surface.vertex_island[inside])
-        points[inside] = self._factor.solve((sources / 2 - metric @ points)[inside])
+        forces, metric = (sources / 2 - metric @ points)[inside], principal(metric, inside)
+        surface.release()
+        self._factor = Factor(metric, surface.vertex_island[inside])
+        points[inside] = self._factor.solve(forces)
+        self._factor.stop_checking()
         self._flat = make_flat(surface, points)
 
     def relax(self, amounts: Floats, tick: Callable[[], None]) -> Flat:
         surface, free = self._flat.surface, self._inside
         scale, island = np.ones(len(surface.island)), surface.vertex_island
         energy = stretch_energy(surface, scale, amounts[surface.island], _SOFTNESS)
+        del scale
+        surface.release()
         points, _ = descend(
             energy, self._flat.points, free, island, _STOP, tick, factor=self._factor
         )

@@ -144,12 +144,18 @@ class Routes:
 def turning_rates(graph: Graph) -> Floats:
     """What a radian costs at each vertex."""
     surface, size = graph.surface, graph.surface.vertex_count
-    edges = np.append(graph.inner, surface.loops.halfedges)
-    ends, lengths = np.concatenate(graph.ends(edges)), np.tile(surface.edge_lengths(edges), 2)
-    valence = np.maximum(np.bincount(ends, minlength=size), 1)
-    has_diagonals = valence < 0.85 * np.bincount(surface.triangles.ravel())
+    vertex, loops = surface.triangles.ravel(), surface.loops
+    is_side = np.isfinite(graph.costs)
+    is_side[loops.halfedges] = True
+    valence, lengths = (
+        group_sum(x, vertex, size) for x in (is_side, surface.mollified_lengths.ravel() * is_side)
+    )
+    valence[loops.vertices] += 1
+    lengths[loops.vertices] += surface.edge_lengths(loops.halfedges[loops.previous])
+    valence = np.maximum(valence, 1)
+    has_diagonals = valence < 0.85 * np.bincount(vertex)
     in_quads = surface.island_mean(has_diagonals[surface.triangles[:, 0]], surface.areas) > 0.5
-    rates = group_sum(lengths, ends, size) / valence
+    rates = lengths / valence
     most = _MOST_TURNING * np.sqrt(surface.island_sum(surface.areas))
     island = surface.vertex_island
     return np.minimum(rates * np.take(_TURNING, in_quads * 1)[island], most[island])

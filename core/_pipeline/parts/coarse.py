@@ -55,10 +55,11 @@ def make_proxy(
     least = np.where(in_quads, _DENSE_QUADS, _DENSE) * group_sum(density * free, island, count)
     if not (is_dense := cage.islands | (sizes > least)).any():
         return None
-    cage = replace(cage, polygons=np.where(hard, surface.polygons, cage.polygons))
+    polygons = np.where(hard, surface.polygons, cage.polygons)
+    used = replace(cage, polygons=polygons) if cage.islands.any() else None
     density = np.where(cage.islands[island], cage.vertices, density)
     return coarsen(
-        surface, shape.points, np.where(free & is_dense[island], density, 1), image, cage
+        surface, shape.points, np.where(free & is_dense[island], density, 1), image, used
     )
 
 

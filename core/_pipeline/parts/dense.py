@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..._arrays import Bools, Floats, group_sum
+from ..._arrays import Bools, Floats, Points, group_sum
 from ..._measure.distortion import area_distortion
 from ..._mesh.flat import Flat, joined
-from ..._mesh.proxy import Proxy, coarsen
+from ..._mesh.proxy import coarsen
 from ..._mesh.surface import Surface, joined_surfaces
 from ..._relax.refine import Refiner, coarse_sources, graded_density
 from ..._relax.repair import repair
@@ -36,9 +36,10 @@ def flatten_to_goal(survey: Survey, kept: list[Flat], part: Surface, request: Re
     chosen, density = _choose_dense(survey, part)
     if not chosen.any():
         return relax_to_goal(survey, joined([*kept, flatten_freely(part)]), request)[0]
-    survey.release()
     dense = part.only(chosen)
-    proxy = coarsen(dense, survey.points(dense), density[chosen[part.vertex_island]])
+    places = survey.points(dense)
+    survey.release()
+    proxy = coarsen(dense, places, density[chosen[part.vertex_island]])
     proxy.release()
     free = flatten_freely(joined_surfaces([part.only(~chosen), proxy.surface]))
     flat, amounts = relax_to_goal(survey, joined([*kept, free]), request)
@@ -46,7 +47,11 @@ def flatten_to_goal(survey: Survey, kept: list[Flat], part: Surface, request: Re
     goals = _share_out_goal(flat, SAFETY * request.options.max_distortion)
     coarse, aims = flat.only(is_proxy), np.stack([amounts, goals])[:, is_proxy]
     others = [] if is_proxy.all() else [flat.only(~is_proxy)]
-    return joined(others + _refine(dense, proxy, coarse, aims, request))
+    start = coarse.points[proxy.cell], coarse_sources(proxy, dense, coarse.points)
+    del proxy, density, places  # the factors that follow need the room
+    for owner in (survey, part, dense):
+        owner.release()
+    return joined(others + _refine(dense, *start, aims, request))
 
 
 def _choose_dense(survey: Survey, part: Surface) -> tuple[Bools, Floats]:
@@ -67,10 +72,9 @@ def _share_out_goal(flat: Flat, goal: float) -> Floats:
 
 
 def _refine(
-    dense: Surface, proxy: Proxy, coarse: Flat, aims: Floats, request: Request
+    dense: Surface, nearest: Points, sources: Points, aims: Floats, request: Request
 ) -> list[Flat]:
     """In batches, the largest first, to bound the memory. `aims` (2, I) are amounts and goals."""
-    nearest, sources = coarse.points[proxy.cell], coarse_sources(proxy, dense, coarse.points)
     sizes, flats = np.bincount(dense.island), []
     batch = np.cumsum(sizes) // _BATCH
     for value in np.argsort(-np.bincount(batch, sizes), kind="stable")[: len(np.unique(batch))]:

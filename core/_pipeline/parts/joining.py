@@ -25,6 +25,7 @@ from ..._mesh.flat import Flat, Pose
 from ..._mesh.gluing import connected_triangles, following
 from ..._mesh.islands import close_slits
 from ..._mesh.surface import join_corners, origins
+from ..._mesh.symmetry import NO_IMAGE
 from ..._pack.orient import align_to_axes
 from ..request import Request
 from .survey import Survey
@@ -113,6 +114,8 @@ def _weld(flat: Flat, halfedges: Ints, others: Ints) -> Flat:
 
 def _stand_on_axis(survey: Survey, flat: Flat, among: Bools) -> Flat:
     surface, island, count = flat.surface, flat.surface.vertex_island, len(flat.pose)
+    if not among.any() or (survey.image == NO_IMAGE).all():
+        return flat
     other = _vertex_images(survey, flat)
     weights = surface.vertex_areas * (other >= 0)
     points = flat.points - group_mean(flat.points, weights, island, count)[island]

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._arrays import Bools, group_bounds
 from ..._cut.split import overlap_cuts, waste_cuts
+from ..._measure.crossings import boundary_crossings
 from ..._mesh.flat import Flat
 from ..request import Request
 from .survey import Survey
@@ -14,7 +15,7 @@ _SPINDLY = 0.25  # the share of its box that an island fills
 
 
 def split_parts(survey: Survey, flat: Flat, request: Request) -> Flat:
-    for find_cuts, choose in ((waste_cuts, _spindly), (overlap_cuts, _every)):
+    for find_cuts, choose in ((waste_cuts, _spindly), (overlap_cuts, _crossing)):
         for _ in range(_ROUNDS):
             request.progress("Splitting", 0.6)
             chosen = choose(survey, flat)
@@ -33,8 +34,10 @@ def split_parts(survey: Survey, flat: Flat, request: Request) -> Flat:
     return flat
 
 
-def _every(survey: Survey, flat: Flat) -> Bools:
-    return np.ones(len(flat.pose), bool)
+def _crossing(survey: Survey, flat: Flat) -> Bools:
+    loops, island = flat.surface.loops, flat.surface.rim_island
+    edges = boundary_crossings(loops, flat.points[loops.vertices], island)[0]
+    return np.bincount(island[edges], minlength=len(flat.pose)) > 0
 
 
 def _spindly(survey: Survey, flat: Flat) -> Bools:

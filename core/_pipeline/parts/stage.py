@@ -1,10 +1,11 @@
 """Cut as an artist would: choose the parts, open each where it is least seen, and relax."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from ..._arrays import Bools, Ints, forget, group_any
+from ..._arrays import Bools, Ints, group_any
 from ..._errors import SolveError
 from ..._measure.distortion import area_distortion
 from ..._mesh.copies import Copies, find_copies
@@ -58,17 +59,18 @@ def _cut_pieces(whole: Surface, chosen: Bools, request: Request) -> Flat:
     flat = _flatten_parts(survey, _find_borders(survey, request), request)
     flat = hinge(survey, flat, request)
     flat = pose_islands(survey, split_parts(survey, flat, request))
-    return repair(_on_all_copies(flat, pieces, copies))
+    del survey
+    return repair(_on_all_copies(flat, pieces, copies) if copies else _as_cut_from(flat, pieces))
 
 
 def _survey_originals(
     whole: Surface, chosen: Bools, request: Request
-) -> tuple[Survey, Surface, Copies]:
+) -> tuple[Survey, Surface, Copies | None]:
     pieces = look_over(whole, request).only(chosen)
     copies = find_copies(pieces.shape, pieces.image)
     survey = survey_pieces(pieces.only(~copies.is_copy), request)
-    forget(pieces.shape.surface, "cotangents", "curvature", "unsigned_curvature")
-    return survey, pieces.shape.surface, copies
+    pieces.shape.surface.release()
+    return survey, pieces.shape.surface, copies if copies.is_copy.any() else None
 
 
 def _cut_stubborn_parts(flat: Flat, request: Request) -> Flat:
@@ -131,6 +133,14 @@ def _triangles_of(survey: Survey, flats: list[Flat]) -> Bools:
 
 def _some(flat: Flat, islands: Bools) -> list[Flat]:
     return [flat.only(islands)] if islands.any() else []
+
+
+def _as_cut_from(flat: Flat, pieces: Surface) -> Flat:
+    """With the sources of `pieces`, in place of the survey's."""
+    surface = flat.surface
+    corners = pieces.source_corners.take(surface.source_corners)
+    islands = pieces.source_islands[surface.source_islands]
+    return replace(flat, surface=replace(surface, source_corners=corners, source_islands=islands))
 
 
 def _on_all_copies(flat: Flat, pieces: Surface, copies: Copies) -> Flat:

@@ -85,12 +85,19 @@ class Survey:
     @cached_property
     def costs(self) -> Floats:
         """Per half-edge, of a seam that opens a part."""
-        hard, seen, in_plane = np.repeat(self.hard, 3), np.repeat(self.seen, 3), self.in_plane
-        costs = _SHOWN * np.where(hard, seen, (self.edge_seen + seen) / 2) ** 2
-        costs = _HIDDEN + costs * np.interp(self.creasing, _BENDS, _ON_BENDS)
-        on_face = np.repeat(np.interp(self.guarded, *_ON_FACE), 3)
-        costs += np.where(in_plane, on_face / _ON_PLANE**0.5, on_face)
-        costs = alike(self.surface, self.image, costs) * self.avoid
+        hard, in_plane = np.repeat(self.hard, 3), self.in_plane
+        seen, is_hard = self.seen[:, None], self.hard[:, None]
+        costs = (
+            _SHOWN
+            * np.where(is_hard, seen, (self.edge_seen.reshape(-1, 3) + seen) / 2).ravel() ** 2
+        )
+        costs *= np.interp(self.creasing, _BENDS, _ON_BENDS)
+        costs += _HIDDEN
+        on_face = np.interp(self.guarded, *_ON_FACE)
+        costs += np.repeat(on_face, 3)
+        costs[in_plane] += on_face[np.flatnonzero(in_plane) // 3] * (_ON_PLANE**-0.5 - 1)
+        costs = alike(self.surface, self.image, costs)
+        costs *= self.avoid
         costs[self._inside_flat_faces() & (hard | ~in_plane)] *= _ON_FLAT
         costs *= self.surface.mollified_lengths.ravel()
         costs[in_plane] *= _ON_PLANE
@@ -123,9 +130,9 @@ class Survey:
         """Free what is large, and can be computed again."""
         if self.proxy is not None:
             self.proxy.release()
-        forget(self, "avoid", "costs")
-        forget(self.shape, "bends", "_normals_and_errors")
-        forget(self.surface, "cotangents", "curvature", "unsigned_curvature", "weights")
+        forget(self, "avoid", "costs", "painted", "in_plane", "triangle_images")
+        forget(self.shape, "points", "bends", "_normals_and_errors")
+        self.surface.release()
 
     def flags(self, part: Surface, halfedges: Ints, symmetric: bool = True) -> Bools:
         """Both sides of these half-edges of `part`, and their mirror images."""

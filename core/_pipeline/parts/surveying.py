@@ -37,7 +37,7 @@ def survey_pieces(pieces: Overview, request: Request) -> Survey:
         facet=facet,
         hard=hard,
         exact=exact,
-        seen=seen,
+        seen=seen.copy(),  # or it would keep the other columns alive
         guarded=~hard * facing * np.interp(crowded, [0.7, 2], [plain, 1]),
         firm=firm,
         edge_seen=pieces.seen,
