@@ -11,14 +11,16 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from scipy.sparse import csc_matrix, issparse, spmatrix
 from scipy.sparse.linalg import SuperLU, splu
 
-from .._arrays import Array, Ints, forget, group_sum, to_points, to_uv
+from .._arrays import Array, Floats, Ints, forget, group_sum, to_points, to_uv
 from .._errors import SolveError
+from .dissection import dissection_order
 
 Solve = Callable[[Array], Array]
 Backend = Callable[[csc_matrix], Solve]
 
 _TINY = 30  # unknowns, below which handing a matrix to CHOLMOD costs more than it saves
 _SIMPLICIAL = 16_000  # unknowns, below which supernodes only slow the solves
+_DISSECTED = 50_000  # unknowns
 _TOLERANCE = 1e-9  # backward error; a sound factorization gives about 1e-16
 _FIRST_WITHOUT_OPENMP = (4, 5)  # of the Blenders for macOS
 
@@ -54,15 +56,17 @@ def cholmod(matrix: csc_matrix) -> Solve:
         return superlu(matrix)  # LU survives a pivot that rounding pushed just below zero
 
 
-def kvxopt(matrix: csc_matrix) -> Solve:
+def kvxopt(matrix: csc_matrix, order: Ints | None = None) -> Solve:
     """CHOLMOD through kvxopt, which has wheels and a fast BLAS of its own."""
     from kvxopt import cholmod as library
     from kvxopt import matrix as dense
 
     triangle = kvxopt_triangle(matrix)
     try:
-        with kvxopt_options(supernodal=int(matrix.shape[0] >= _SIMPLICIAL)):  # 1 lets it choose
-            factor = library.symbolic(triangle)
+        supernodal = int(matrix.shape[0] >= _SIMPLICIAL)  # 1 lets it choose
+        with kvxopt_options(supernodal=supernodal, nmethods=int(order is not None)):
+            given = {} if order is None else {"p": dense(order.astype(np.int64))}
+            factor = library.symbolic(triangle, **given)
             library.numeric(triangle, factor)
         # Only a solve tells of failure, and one with no columns is free.
         library.solve(factor, dense(np.empty((matrix.shape[0], 0), matrix.dtype)))
@@ -142,16 +146,21 @@ class Factor:
     """A Hermitian positive definite matrix, factored once and solved many times.
 
     `island` labels the rows. Each island's residual is judged on its own, so that a large
-    island cannot hide the failure of a small one.
+    island cannot hide the failure of a small one. The rows' `points` (N, 3), where they are
+    known, let a large factor be smaller.
     """
 
-    def __init__(self, matrix: spmatrix | Array, island: Ints) -> None:
+    def __init__(
+        self, matrix: spmatrix | Array, island: Ints, points: Floats | None = None
+    ) -> None:
         self._island = island
         self._solve: Solve = np.copy
         self._matrix = _by_columns(matrix) if issparse(matrix) else matrix
         self._is_real = not np.iscomplexobj(self._matrix)
         if len(island) and not issparse(matrix):
             self._solve = _dense(self._matrix)
+        elif points is not None and len(island) > _DISSECTED and default_backend() is kvxopt:
+            self._solve = kvxopt(self._matrix, dissection_order(self._matrix, points))
         elif len(island):
             self._solve = (superlu if len(island) < _TINY else default_backend())(self._matrix)
 

@@ -31,6 +31,7 @@ from . import geometry
 from .cage import Cage
 from .embedding import norms
 from .gluing import BOUNDARY, following
+from .morton import MORTON_BITS, morton_keys
 from .surface import Surface
 from .symmetry import NO_IMAGE, alike, polygon_sides, unmatched, vertex_images
 
@@ -39,7 +40,6 @@ _SHAPING_ROUNDS = 3  # in which a flat triangle is a fault too
 _FLATTEST = 0.02  # by which the two short sides of a triangle exceed its longest
 _TIE = 1e-3  # of an edge: noise that rounding does not outweigh, so mirrored cells come out alike
 _UNMATCHED = 3  # times its length, for an edge that only one side of the mirror has
-_BITS = 10  # of each coordinate, on the space-filling curve
 
 
 @dataclass(frozen=True)
@@ -129,21 +129,13 @@ def _choose_seeds(island: Ints, points: Floats, density: Floats, other: Ints) ->
     free = np.flatnonzero(leads & (density > 0) & (density < 1))
     own, image = (points.take(x, axis=0) for x in (free, other[free]))
     folded = (own + image + np.abs(own - image)) / 2
-    order = np.argsort(pair_keys(island[free], _curve_positions(folded), 8**_BITS))
+    order = np.argsort(pair_keys(island[free], morton_keys(folded), 8**MORTON_BITS))
     free, folded = free[order], folded.take(order, axis=0)
     stretch = np.cumsum(run_starts(island[free], np.floor(np.cumsum(density[free])))) - 1
     size = int(stretch.max(initial=-1)) + 1
     middles = np.stack([group_mean(x, density[free], stretch, size) for x in folded.T], axis=1)
     offsets = norms(folded - middles.take(stretch, axis=0))
     return np.append(np.flatnonzero(density >= 1), free[group_argmax(-offsets, stretch, size)])
-
-
-def _curve_positions(points: Floats) -> Ints:
-    """In Morton's order."""
-    low, high = points.min(initial=0), points.max(initial=0)
-    voxels = ((points - low) * ((2**_BITS - 1) / (high - low + 1e-300))).astype(np.intp)
-    spaced = sum((np.arange(2**_BITS) >> bit & 1) << 3 * bit for bit in range(_BITS))
-    return np.einsum("ni,i->n", np.take(spaced, voxels), [1, 2, 4])
 
 
 @dataclass(frozen=True)

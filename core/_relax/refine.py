@@ -48,16 +48,19 @@ def coarse_sources(proxy: Proxy, dense: Surface, points: Points) -> Points:
 
 
 class Refiner:
-    """Begins with the map that has the Laplacian `sources` (V,), and `points` on its boundary."""
+    """Begins with the map that has the Laplacian `sources` (V,), and `points` on its boundary.
 
-    def __init__(self, surface: Surface, points: Points, sources: Points) -> None:
+    `places` (V, 3) are the vertices on the model.
+    """
+
+    def __init__(self, surface: Surface, points: Points, sources: Points, places: Floats) -> None:
         self._inside = inside = np.ones(len(points), bool)
         inside[surface.loops.vertices] = False
         # Half the Laplacian is the metric of the energy, at a map with no stretch.
         metric, points = cotan_laplacian(surface) / 2, points * ~inside
         forces, metric = (sources / 2 - metric @ points)[inside], principal(metric, inside)
         surface.release()
-        self._factor = Factor(metric, surface.vertex_island[inside])
+        self._factor = Factor(metric, surface.vertex_island[inside], places[inside])
         points[inside] = self._factor.solve(forces)
         self._factor.stop_checking()
         self._flat = make_flat(surface, points)

@@ -3,11 +3,12 @@ import sys
 import numpy as np
 import pytest
 import shapes
-from scipy.sparse import csc_matrix
+from scipy.sparse import csc_matrix, diags_array
 
 from bff_unwrap.core import Options, unwrap
 from bff_unwrap.core._errors import SolveError
 from bff_unwrap.core._flatten import factor
+from bff_unwrap.core._flatten.dissection import dissection_order
 from bff_unwrap.core._flatten.factor import Factor, default_backend
 
 
@@ -77,3 +78,20 @@ def test_failed_solve_costs_only_its_island(spoil, backend, monkeypatch, rng):
     result = unwrap(*shapes.join(*sound[:3], needles, sound[3]), options=Options(cuts="NONE"))
     assert [island.status for island in result.islands] == ["OK", "OK", "OK", "SOLVE_FAILED", "OK"]
     assert np.abs(result.uv[result.unwrapped] - expected).max() < 1e-9
+
+
+def test_dissection_gives_the_same_solution_and_refuses_planes_that_separate_nothing(
+    monkeypatch, rng
+):
+    pytest.importorskip("kvxopt.cholmod", reason="the extra `fast` is not installed")
+    use(monkeypatch, factor.kvxopt)
+    monkeypatch.setattr(factor, "_DISSECTED", 0)
+    positions, triangles = shapes.even_sphere(2000)
+    edges = csc_matrix(
+        (np.ones(triangles.size), (triangles.ravel(), np.roll(triangles, 1, 1).ravel()))
+    )
+    matrix, island = csc_matrix(diags_array(edges.sum(axis=0).A1 + 1) - edges), np.zeros(2000, int)
+    assert np.array_equal(np.sort(dissection_order(matrix, positions)), np.arange(2000))
+    assert dissection_order(matrix, rng.permutation(positions)) is None
+    rhs = rng.random(2000)
+    assert matrix @ Factor(matrix, island, positions).solve(rhs) == pytest.approx(rhs)

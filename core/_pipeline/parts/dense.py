@@ -1,8 +1,10 @@
 """Flatten parts to the goal. Dense ones are relaxed on a proxy, and only finished in full."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..._arrays import Bools, Floats, Points, group_sum
+from ..._arrays import Bools, Floats, Points, group_any, group_sum
 from ..._measure.distortion import area_distortion
 from ..._mesh.flat import Flat, joined
 from ..._mesh.proxy import coarsen
@@ -31,11 +33,38 @@ _ROUNDS = 3  # of changing the amount
 _TOO_EVEN = 0.75  # of an island's goal
 
 
-def flatten_to_goal(survey: Survey, kept: list[Flat], part: Surface, request: Request) -> Flat:
-    """Flatten the islands of `part`, and relax them along with those that are `kept`."""
+@dataclass(frozen=True)
+class _Batch:
+    """Dense islands that are finished together, and what their proxy has found."""
+
+    surface: Surface
+    nearest: Points  # (V,) where the proxy's nearest vertex lies
+    sources: Points  # (V,)
+    places: Floats  # (V, 3) on the model
+    aims: Floats  # (2, I) the amount of relaxing, and the goal
+
+
+def flatten_to_goal(
+    survey: Survey, kept: list[Flat], cuts: Bools, pending: Bools, request: Request
+) -> Flat:
+    """Flatten the parts of the `pending` triangles, and relax them along with those `kept`."""
+    flats, batches = _flatten_coarsely(survey, kept, cuts, pending, request)
+    if batches:
+        survey.release()
+    while batches:
+        flats.append(_finish(batches.pop(), request))
+    return joined(flats)
+
+
+def _flatten_coarsely(
+    survey: Survey, kept: list[Flat], cuts: Bools, pending: Bools, request: Request
+) -> tuple[list[Flat], list[_Batch]]:
+    """The islands that are done with that, and the dense ones."""
+    cut = survey.cut(cuts)
+    part = cut.only(group_any(pending, cut.island, cut.island_count))
     chosen, density = _choose_dense(survey, part)
     if not chosen.any():
-        return relax_to_goal(survey, joined([*kept, flatten_freely(part)]), request)[0]
+        return [relax_to_goal(survey, joined([*kept, flatten_freely(part)]), request)[0]], []
     dense = part.only(chosen)
     places = survey.points(dense)
     survey.release()
@@ -45,13 +74,9 @@ def flatten_to_goal(survey: Survey, kept: list[Flat], part: Surface, request: Re
     flat, amounts = relax_to_goal(survey, joined([*kept, free]), request)
     is_proxy = np.arange(len(amounts)) >= len(amounts) - dense.island_count
     goals = _share_out_goal(flat, SAFETY * request.options.max_distortion)
-    coarse, aims = flat.only(is_proxy), np.stack([amounts, goals])[:, is_proxy]
-    others = [] if is_proxy.all() else [flat.only(~is_proxy)]
-    start = coarse.points[proxy.cell], coarse_sources(proxy, dense, coarse.points)
-    del proxy, density, places  # the factors that follow need the room
-    for owner in (survey, part, dense):
-        owner.release()
-    return joined(others + _refine(dense, *start, aims, request))
+    points, aims = flat.only(is_proxy).points, np.stack([amounts, goals])[:, is_proxy]
+    whole = _Batch(dense, points[proxy.cell], coarse_sources(proxy, dense, points), places, aims)
+    return [] if is_proxy.all() else [flat.only(~is_proxy)], _divide(whole)
 
 
 def _choose_dense(survey: Survey, part: Surface) -> tuple[Bools, Floats]:
@@ -71,20 +96,23 @@ def _share_out_goal(flat: Flat, goal: float) -> Floats:
     return np.sqrt(squares * goal**2 / pooled.clip(goal**2 + 1e-300))
 
 
-def _refine(
-    dense: Surface, nearest: Points, sources: Points, aims: Floats, request: Request
-) -> list[Flat]:
-    """In batches, the largest first, to bound the memory. `aims` (2, I) are amounts and goals."""
-    sizes, flats = np.bincount(dense.island), []
+def _divide(whole: _Batch) -> list[_Batch]:
+    """Small batches bound the memory. The largest comes last, to be taken while most is free."""
+    sizes, batches = np.bincount(whole.surface.island), []
     batch = np.cumsum(sizes) // _BATCH
-    for value in np.argsort(-np.bincount(batch, sizes), kind="stable")[: len(np.unique(batch))]:
-        islands = batch == value
-        own = islands[dense.vertex_island]
-        refiner = Refiner(dense.only(islands), nearest[own], sources[own])
-        flat = _relax_inside(refiner, aims[0, islands], aims[1, islands], request)
-        del refiner  # with its factor, before the next is made
-        flats.append(repair(flat, tick=lambda: request.progress("Repairing", 0.4)))
-    return flats
+    for islands in (batch == value for value in np.unique(batch)):
+        own = islands[whole.surface.vertex_island]
+        by_vertex = whole.nearest[own], whole.sources[own], whole.places[own].astype(np.float32)
+        batches.append(_Batch(whole.surface.only(islands), *by_vertex, whole.aims[:, islands]))
+    return sorted(batches, key=lambda one: len(one.nearest))
+
+
+def _finish(batch: _Batch, request: Request) -> Flat:
+    refiner, aims = Refiner(batch.surface, batch.nearest, batch.sources, batch.places), batch.aims
+    del batch
+    flat = _relax_inside(refiner, aims[0], aims[1], request)
+    del refiner  # with its factor
+    return repair(flat, tick=lambda: request.progress("Repairing", 0.4))
 
 
 def _relax_inside(refiner: Refiner, amounts: Floats, goals: Floats, request: Request) -> Flat:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..._arrays import Bools, Ints, group_any
+from ..._arrays import Bools, Ints
 from ..._errors import SolveError
 from ..._measure.distortion import area_distortion
 from ..._mesh.copies import Copies, find_copies
@@ -111,9 +111,7 @@ def _flatten_parts(survey: Survey, borders: Bools, request: Request) -> Flat:
         cuts = _add_darts(survey, cuts, pending, aim, request)
         if uneven and np.array_equal(cuts, before):
             continue
-        cut = survey.cut(cuts)
-        part = cut.only(group_any(pending, cut.island, cut.island_count))
-        flat = flatten_to_goal(survey, kept, part, request)
+        flat = flatten_to_goal(survey, kept, cuts, pending, request)
         piece = flat.surface.source_islands
         again = misses_goal(flat, SAFETY * goal)[piece] & (flat.pose == Pose.FREE)
         again &= area_distortion(flat.surface, flat.areas) > SAFETY * goal

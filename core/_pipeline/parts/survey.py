@@ -130,6 +130,7 @@ class Survey:
         """Free what is large, and can be computed again."""
         if self.proxy is not None:
             self.proxy.release()
+        self._last_cut.clear()
         forget(self, "avoid", "costs", "painted", "in_plane", "triangle_images")
         forget(self.shape, "points", "bends", "_normals_and_errors")
         self.surface.release()
