@@ -49,13 +49,35 @@ class Steps:
 
     def search(self, first: Ints, barred: Bools) -> tuple[Floats, Ints]:
         """The cost of the best way from the `first` steps through each, and the step before."""
-        size, count = len(self.tail), len(self._after)
-        prices = np.append(self._prices, self.costs[first])
-        prices[:count][barred.take(self._after)] = np.inf
-        starts = np.append(self._starts, np.int32(len(prices)))
-        arcs = prices, np.append(self._after, first.astype(np.int32))
+        prices = self._prices + np.where(barred, np.inf, 0).take(self._after)
+        return self._search(prices, first, self.costs[first], np.inf)
+
+    def shorten(
+        self, first: Ints, barred: Bools, distance: Floats, parent: Ints
+    ) -> tuple[Floats, Ints]:
+        """The result of a search, once it may also begin with these `first` steps.
+
+        Prices are counted over the known distances, so it stops where it gains nothing more.
+        """
+        is_open = np.isfinite(distance) & ~barred
+        known, first = np.where(is_open, distance, 0), first[is_open[first]]
+        prices = self._prices + np.repeat(known, np.diff(self._starts))
+        prices -= np.where(is_open, distance, -np.inf).take(self._after)
+        gains = known[first] - self.costs[first]
+        most = gains.max(initial=0)
+        excess, before = self._search(prices.clip(0, out=prices), first, most - gains, most)
+        better = excess < most * (1 - 1e-9)
+        distance = np.where(better, known + (excess - most), np.where(is_open, distance, np.inf))
+        return distance, np.where(better, before, parent)
+
+    def _search(
+        self, prices: Floats, first: Ints, entries: Floats, limit: float
+    ) -> tuple[Floats, Ints]:
+        size = len(self.tail)
+        arcs = np.append(prices, entries), np.append(self._after, first.astype(np.int32))
+        starts = np.append(self._starts, np.int32(len(arcs[0])))
         matrix = csr_array((*arcs, starts), (size + 1, size + 1))
-        distance, parent = dijkstra(matrix, indices=size, return_predecessors=True)
+        distance, parent = dijkstra(matrix, indices=size, return_predecessors=True, limit=limit)
         return distance[:-1], np.where(parent[:-1] == size, -1, parent[:-1].clip(-1))
 
     def closing_prices(self, step: int) -> Floats:
@@ -102,15 +124,26 @@ class Routes:
         self._steps, self._rates = Steps(graph, np.append(graph.inner, rim), costs, rates), rates
 
     def start_from(self, roots: Ints) -> "Routes":
-        steps, is_root = self._steps, np.zeros(self._graph.surface.vertex_count, bool)
-        is_root[roots] = True
-        first = np.flatnonzero(is_root[steps.tail])
-        distance, self._parent = steps.search(first, is_root[steps.head])
-        self._totals = distance
-        self._arrival = group_argmax(-distance, steps.head, len(is_root))
-        reached = np.where(self._arrival < 0, np.inf, distance[self._arrival])
-        self.distance: Floats = np.where(is_root, 0, reached)
+        steps, self._is_root = self._steps, np.zeros(self._graph.surface.vertex_count, bool)
+        self._is_root[roots] = True
+        first = np.flatnonzero(self._is_root[steps.tail])
+        self._arrive(*steps.search(first, self._is_root[steps.head]))
         return self
+
+    def go_on(self, roots: Ints, islands: Bools) -> None:
+        """With these roots as well, and on these islands alone."""
+        steps, is_new = self._steps, np.zeros_like(self._is_root)
+        is_new[roots] = ~self._is_root[roots]
+        is_kept = islands[self._graph.surface.vertex_island]
+        self._is_root = (self._is_root | is_new) & is_kept
+        first, barred = np.flatnonzero(is_new[steps.tail]), (self._is_root | ~is_kept)[steps.head]
+        self._arrive(*steps.shorten(first, barred, self._totals, self._parent))
+
+    def _arrive(self, totals: Floats, parent: Ints) -> None:
+        self._totals, self._parent = totals, parent
+        self._arrival = group_argmax(-totals, self._steps.head, len(self._is_root))
+        reached = np.where(self._arrival < 0, np.inf, totals[self._arrival])
+        self.distance: Floats = np.where(self._is_root, 0, reached)
 
     def hooks(self) -> Floats:
         """By vertex, the radians that the way there turns by in its last few steps."""

@@ -123,7 +123,10 @@ class _Darter:
         if not busy.any():
             self.done |= self._busy
             return False
-        self._routes.start_from(self._roots(busy))
+        if self.darts.any():
+            self._routes.go_on(self._roots(busy), busy)
+        else:
+            self._routes.start_from(self._roots(busy))
         dearest = np.where(self._share > _SMALLEST_HEAD, _DEAREST, np.inf)
         proposals, is_tube = propose_darts(self._routes, self._forecast, dearest)
         offers = [self._mirrored(proposal) for proposal in proposals]
