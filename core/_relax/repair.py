@@ -12,6 +12,8 @@ from .._arrays import (
     Ints,
     Points,
     components,
+    corner_max,
+    group_any,
     group_argmax,
     group_mean,
     group_sum,
@@ -38,6 +40,7 @@ _BRIEF_STOP = Stop(steps=8, tolerance=1e-2, halvings=5)
 _EVENNESS = 0.2
 _PULL = 0.15  # toward the island's mean scale, so that a repair does not add to area distortion
 _MOST_PULL = 20
+_REACH = 0.5  # of the root of its island's area: a partial cure that moves farther has run wild
 _CLEARANCE = 16  # grains that a crushed triangle aims for
 
 
@@ -140,10 +143,18 @@ class _Untangler:
             trial, _ = descend(softened, trial, open_, piece, self._stop, tick, links)
             left = group_sum(self.faults(chosen, trial[nodes]), piece[nodes[:, 0]], count)
             least, idle = np.minimum(least, left), np.where(left < least, 0, idle + 1)
-            better = (left < fewest) & (partly | (left == 0))
+            is_tame = partly and self._is_near(chosen, trial[nodes], piece[nodes[:, 0]], count)
+            better = (left < fewest) & (is_tame | (left == 0))
             best, fewest = np.where(better[piece], trial, best), np.where(better, left, fewest)
         self.points[vertices] = best
         faults[chosen] = self.faults(chosen)
+
+    def _is_near(self, chosen: Ints, corners: Points, piece: Ints, count: int) -> Bools:
+        """The pieces whose `corners` are all within reach of where they are now."""
+        surface = self._surface
+        moves = corner_max(np.abs(corners - self.points[surface.triangles[chosen]]))
+        reach = _REACH * self._scale * np.sqrt(surface.island_sum(surface.areas))
+        return ~group_any(moves > reach[surface.island[chosen]], piece, count)
 
     def _energy(self, chosen: Ints, nodes: Ints, size: int) -> Energy:
         """Each triangle wants its true shape, at about the scale that the map has around it."""

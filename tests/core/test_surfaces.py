@@ -72,6 +72,13 @@ def test_triangles_crushed_beyond_repair_are_counted():
     assert result.islands[0].collapsed + result.islands[0].flipped == (areas <= 0).sum() > 0
 
 
+@pytest.mark.parametrize(("sides", "rows", "height"), [(12, 150, 100), (16, 130, 90)])
+def test_a_repair_that_fails_leaves_the_sound_part_of_the_map(sides, rows, height):
+    result = unwrap(*shapes.tube(sides, rows=rows, height=height), options=Options(cuts="NONE"))
+    assert judge.uv_areas(result.uv).sum() > 0.7
+    assert result.quality.overlap < 0.01
+
+
 @pytest.mark.parametrize(
     ("mesh", "status"),
     [
