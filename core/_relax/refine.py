@@ -19,11 +19,7 @@ from .descent import Stop, descend
 from .relax import stretch_energy
 from .repair import touching
 
-_NEAR_RIM = (
-    1,
-    0.3,
-    0.15,
-)  # the density, ring by ring
+_NEAR_RIM = 1, 0.3, 0.15  # the density, ring by ring
 _STOP = Stop(steps=8, tolerance=1e-2)
 _SOFTNESS = 0.3
 
