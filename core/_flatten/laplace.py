@@ -159,15 +159,27 @@ class Laplace:
 
 
 class Reduced:
-    """The problem with one unknown per hole, and one per other node that is not fixed, factored."""
+    """The problem with one unknown per hole, and one per other node that is not fixed, factored.
 
-    def __init__(self, matrix: csr_array, island: Ints, fixed: Ints, holes: Loops) -> None:
+    The nodes' `points` (V, 3) are as for `Factor`.
+    """
+
+    def __init__(
+        self,
+        matrix: csr_array,
+        island: Ints,
+        fixed: Ints,
+        holes: Loops,
+        points: Floats | None = None,
+    ) -> None:
         single = np.ones(len(island), bool)
         single[fixed] = single[holes.vertices] = False
         self._nodes, self._holes = np.flatnonzero(single), holes
-        owners = island[np.append(self._nodes, holes.vertices[holes.first])]
+        unknowns = np.append(self._nodes, holes.vertices[holes.first])
         self._factor = Factor(
-            self._merged(matrix) if holes.count else principal(matrix, single), owners
+            self._merged(matrix) if holes.count else principal(matrix, single),
+            island[unknowns],
+            None if points is None else points[unknowns],
         )
 
     def solve(self, source: Array) -> Array:

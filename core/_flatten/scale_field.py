@@ -24,6 +24,7 @@ class GraphField:
     curvature: Floats  # (V,) a hole's is on its first vertex
     mass: Floats  # (V,) which sums to 1 on each island
     total: Floats  # (I,) what the cones of a closed island must sum to, by Gauss-Bonnet
+    _points: Floats | None = None  # (V, 3) as for `Factor`
 
     def __init__(self, matrix: csr_array, island: Ints, rim: Ints, holes: Loops) -> None:
         self.matrix, self.island, size = matrix, island, len(island)
@@ -60,7 +61,7 @@ class GraphField:
 
     @cached_property
     def _problem(self) -> Reduced:
-        return Reduced(self.matrix, self.island, self._fixed, self._holes)
+        return Reduced(self.matrix, self.island, self._fixed, self._holes, self._points)
 
     def _by_vertex(self, per_island: Floats) -> Floats:
         return per_island if len(per_island) == 1 else per_island[self.island]
@@ -69,8 +70,8 @@ class GraphField:
 class ScaleField(GraphField):
     """On the vertices of islands of any topology, with their outer loops as the rim."""
 
-    def __init__(self, surface: Surface, is_outer: Bools) -> None:
-        self.surface, self.is_outer = surface, is_outer
+    def __init__(self, surface: Surface, is_outer: Bools, points: Floats | None = None) -> None:
+        self.surface, self.is_outer, self._points = surface, is_outer, points
         island, loops = surface.vertex_island, surface.loops
         rim = loops.only(is_outer).vertices
         super().__init__(cotan_laplacian(surface), island, rim, loops.only(~is_outer))

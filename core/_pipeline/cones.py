@@ -109,13 +109,9 @@ class _ConeSearch:
         self._tick = partial(request.progress, "Placing cones", 0.2)
         self._may_redo, self._slivery = plan.of(surface).reach_goal, is_slivery(surface)
         self._most = np.where(self._may_redo & self._slivery, _MOST_AMONG_SLIVERS, _MOST_CONES)
-        self._field = ScaleField(surface, choose_outer_loops(surface))
-        self._level = Level(
-            self._field,
-            vertex_points(surface, request.mesh),
-            request.mesh.cut_weights(surface),
-            self._tick,
-        )
+        points = vertex_points(surface, request.mesh)
+        self._field = ScaleField(surface, choose_outer_loops(surface), points)
+        self._level = Level(self._field, points, request.mesh.cut_weights(surface), self._tick)
 
     @property
     def _fit(self) -> AngleFit:

@@ -55,6 +55,7 @@ def descend(
         direction, before = memory.direction(gradient, solve), state.total
         move, slope = unknowns.spread(direction), memory.dot(gradient, direction)
         step = state.advance(move, slope, stop.halvings)
+        del move  # the gradient is the peak of memory
         direction *= memory.spread(step)
         total += direction
         gradient, previous = unknowns.gather(energy.gradient(state.slopes)), gradient

@@ -20,9 +20,10 @@ def core_arguments(parts: Sequence[Part]) -> dict[str, Any]:
     uvs = [np.zeros((*p.triangles.shape, 2)) if p.uv is None else p.uv for p in parts]
     pins = np.concatenate([part.pinned for part in parts])
     places = partial(_places, parts)
+    triangles = [part.triangles + start for part, start, _ in shifted]
     return {
-        "positions": np.concatenate([part.positions for part in parts]),
-        "triangles": np.concatenate([part.triangles + start for part, start, _ in shifted]),
+        "positions": _per_vertex([part.positions for part in parts]),
+        "triangles": np.concatenate(triangles, dtype=np.intp),  # or the core would hold a copy
         "seams": np.concatenate([part.seams + start for part, start, _ in shifted]),
         "polygons": np.concatenate([part.polygons + start for part, _, start in shifted]),
         "uv": np.concatenate(uvs) if any(part.uv is not None for part in parts) else None,
@@ -46,7 +47,7 @@ def core_arguments(parts: Sequence[Part]) -> dict[str, Any]:
 
 
 def _per_vertex(values: list[Any]) -> Floats | None:
-    return None if values[0] is None else np.concatenate(values)
+    return values[0] if values[0] is None or len(values) == 1 else np.concatenate(values)
 
 
 def _places(parts: Sequence[Part], kind: str) -> dict[Any, Any]:

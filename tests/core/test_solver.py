@@ -95,3 +95,22 @@ def test_dissection_gives_the_same_solution_and_refuses_planes_that_separate_not
     assert dissection_order(matrix, rng.permutation(positions)) is None
     rhs = rng.random(2000)
     assert matrix @ Factor(matrix, island, positions).solve(rhs) == pytest.approx(rhs)
+
+
+def test_dissection_leaves_the_cones_and_map_of_islands_with_holes_as_they_are(monkeypatch, rng):
+    pytest.importorskip("kvxopt.cholmod", reason="the extra `fast` is not installed")
+    use(monkeypatch, factor.kvxopt)
+    mesh = shapes.join(shapes.sheet(40, 30, shapes.dome, [(9, 9), (25, 14)]), shapes.sphere(900))
+    mesh[0][:] += rng.normal(0, 1e-3, mesh[0].shape)
+    expected, orders = unwrap(*mesh, options=Options(cuts="AUTO")), []
+
+    def order(matrix, points):
+        orders.append(dissection_order(matrix, points))
+        return orders[-1]
+
+    monkeypatch.setattr(factor, "_DISSECTED", 0)
+    monkeypatch.setattr(factor, "dissection_order", order)
+    found = unwrap(*mesh, options=Options(cuts="AUTO"))
+    assert any(own is not None for own in orders)
+    assert np.array_equal(found.cuts, expected.cuts)
+    assert found.uv == pytest.approx(expected.uv, abs=1e-6)
